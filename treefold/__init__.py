@@ -1,0 +1,1 @@
+"""Fast constituency and CCG parsing on a CPU."""

@@ -1,0 +1,90 @@
+"""What a parser must provide to be loaded, trained, verified and reported on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from treefold_trees.engine import Engine
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.progress import Progress, silent
+from treefold_trees.tree import Tree
+
+if TYPE_CHECKING:
+    from treefold_trees.heads import HeadRules
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of the API and a flag of the command line (`node_limit`, `--node-limit`).
+
+    Parsers that share a name give it the same type. Parsing options take their defaults from the
+    manifest's `defaults`, training options from the preset.
+    """
+
+    name: str
+    type: type  # int, float, bool or str
+    help: str
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+@dataclass(frozen=True)
+class TrainingJob:
+    """Trees are normalised, under `TOP`, in plain spelling, with heads marked."""
+
+    train: Sequence[Any]  # trees, or whatever the family's `read` returns
+    dev: Sequence[Any]  # may be empty
+    preset: str
+    head_rules: "HeadRules"
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)  # only those that the user gave
+    tagger: ModelFile | None = None  # a model whose tagger is reused instead of training one
+    checkpoints: Path | None = None  # a folder that belongs to this very job
+    jobs: int = 1
+    progress: Progress = silent
+
+
+@dataclass(frozen=True)
+class ReportJob:
+    model: ModelFile
+    gold: Sequence[Any]  # as `TrainingJob.dev`
+    train: Sequence[Any] = ()  # for reports on the training data; may be empty
+    others: Sequence[ModelFile] = ()  # for reports that compare models
+    progress: Progress = silent
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str | int | float]]
+
+
+@dataclass(frozen=True)
+class Family:
+    """`train` fills the given model, whose manifest already has what all parsers share.
+
+    It adds its members, its graphs, and the manifest's `settings` and `defaults`.
+    """
+
+    name: str
+    runtime: Callable[[ModelFile], Engine]
+    reference: Callable[[ModelFile], Engine]
+    train: Callable[[TrainingJob, ModelFile], None]
+    options: Sequence[Option]
+    training_options: Sequence[Option]
+    reports: Mapping[str, Callable[[ReportJob], Sequence[Table]]]
+    # Tables for `treefold info`; the second argument is the value of `--label`.
+    describe: Callable[[ModelFile, str | None], Sequence[Table]]
+    # The option sets under which `verify` and the golden cases compare the engines.
+    verified_options: Sequence[Mapping[str, Any]]
+    # Reads a treebank that is not in Penn format; `bad` gets the errors to skip, or is None.
+    # Each item has `words`, as a tree does.
+    read: Callable[[Sequence[Path], list[Exception] | None], Sequence[Any]] | None = None
+    # Output formats of this parser alone: (a parse's tree, its details, its number) to text.
+    writers: Mapping[str, Callable[[Tree, Mapping[str, Any], int], str]] = field(
+        default_factory=dict
+    )
+    batch_tokens: int = 20_000  # bounds the memory of one call to the engine

@@ -1,0 +1,157 @@
+"""The syntax tree. Nothing here recurses, so depth is limited by memory alone."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from treefold_trees.escaping import escape
+
+ROOT = "TOP"
+
+Span = tuple[int, int]
+Folded = TypeVar("Folded")
+
+
+class Tree:
+    """A phrase, or a leaf that holds one word under its tag. Treat it as immutable.
+
+    `span` is the half-open range of tokens: a leaf's comes from `position`, a phrase's from its
+    children. `head` is the index of the head child. `offsets` is the half-open range of
+    characters in the source text, and `probability` that of the phrase, where they are known.
+    """
+
+    __slots__ = ("children", "head", "label", "offsets", "probability", "span", "word")
+
+    def __init__(
+        self,
+        label: str,
+        children: Sequence["Tree"] = (),
+        *,
+        word: str | None = None,
+        position: int = 0,
+        head: int = 0,
+        offsets: Span | None = None,
+        probability: float | None = None,
+    ) -> None:
+        self.label = label
+        self.children = tuple(children)
+        self.word = word
+        self.head = head
+        self.probability = probability
+        if children:
+            first, last = children[0], children[-1]
+            self.span: Span = (first.span[0], last.span[1])
+            if offsets is None and first.offsets and last.offsets:
+                offsets = (first.offsets[0], last.offsets[1])
+        else:
+            self.span = (position, position + (word is not None))
+        self.offsets = offsets
+
+    @property
+    def is_leaf(self) -> bool:
+        return self.word is not None
+
+    @property
+    def words(self) -> list[str]:
+        return [node.word for node in self.walk() if node.word is not None]
+
+    @property
+    def tags(self) -> list[str]:
+        return [leaf.label for leaf in self.leaves()]
+
+    @property
+    def head_child(self) -> "Tree | None":
+        return self.children[self.head] if self.children else None
+
+    @property
+    def head_leaf(self) -> "Tree":
+        node = self
+        while node.children:
+            node = node.children[node.head]
+        return node
+
+    @property
+    def head_word(self) -> str | None:
+        return self.head_leaf.word
+
+    def walk(self) -> Iterator["Tree"]:
+        """This node and all below it, in pre-order."""
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack.extend(reversed(node.children))
+
+    def leaves(self) -> list["Tree"]:
+        return [node for node in self.walk() if node.word is not None]
+
+    def phrases(self) -> list["Tree"]:
+        """The nodes that have children, this one included, in pre-order."""
+        return [node for node in self.walk() if node.children]
+
+    def __str__(self) -> str:
+        parts = []
+        stack: list[Tree | None] = [self]
+        while stack:
+            node = stack.pop()
+            if node is None:
+                parts.append(")")
+            elif node.word is not None:
+                parts.append(f" ({escape(node.label)} {escape(node.word)})")
+            else:
+                parts.append(f" ({escape(node.label)}")
+                stack.append(None)
+                stack.extend(reversed(node.children))
+        return "".join(parts)[1:]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self}>"
+
+    def __eq__(self, other: object) -> bool:
+        """Trees are equal when their labels, words and shape are."""
+        return self._shape() == other._shape() if isinstance(other, Tree) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._shape())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle recurses over nested objects, so it gets a flat list.
+        rows = [
+            (n.label, len(n.children), n.word, n.span[0], n.head, n.offsets, n.probability)
+            for n in self.walk()
+        ]
+        return _from_rows, (rows,)
+
+    def _shape(self) -> tuple[tuple[str, str | None, int], ...]:
+        return tuple((node.label, node.word, len(node.children)) for node in self.walk())
+
+
+def fold(tree: Tree, combine: Callable[[Tree, list[Folded]], Folded]) -> Folded:
+    """Call `combine(node, its children's results)` bottom-up, left to right."""
+    order, stack = [], [tree]
+    while stack:
+        node = stack.pop()
+        order.append(node)
+        stack.extend(node.children)
+    results: list[Folded] = []
+    for node in reversed(order):
+        first = len(results) - len(node.children)
+        results[first:] = [combine(node, results[first:])]
+    return results[0]
+
+
+def _from_rows(rows: list[tuple[Any, ...]]) -> Tree:
+    built: list[Tree] = []
+    for label, arity, word, position, head, offsets, probability in reversed(rows):
+        children = [built.pop() for _ in range(arity)]
+        built.append(
+            Tree(
+                label,
+                children,
+                word=word,
+                position=position,
+                head=head,
+                offsets=offsets,
+                probability=probability,
+            )
+        )
+    return built[0]
