@@ -1,0 +1,178 @@
+"""Head rules: which child of a phrase carries its head word. docs/treebanks.md has the format."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from treefold_trees.decoding import Source, read_lines, source_name
+from treefold_trees.errors import input_error
+from treefold_trees.tagsets import has_penn_tags, punctuation_tags
+from treefold_trees.tree import Tree, fold
+
+LEFT, RIGHT = "left", "right"
+ANY_LABEL = "*"
+
+_ENOUGH_TO_TELL = 2000  # trees
+
+
+class Step(NamedTuple):
+    """Search the children, starting from the side `direction`, for any of `labels`."""
+
+    direction: str
+    labels: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The first step that finds a child decides; failing all, the child at the side `default`."""
+
+    steps: tuple[Step, ...] = ()
+    default: str = LEFT
+    _step_of: dict[str, int] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        for index, step in reversed(list(enumerate(self.steps))):
+            self._step_of.update(dict.fromkeys(step.labels, index))
+
+    def rank(self, child_label: str) -> tuple[int, str]:
+        """The first step that finds such a child, or one past the last, and its direction."""
+        index = self._step_of.get(child_label, len(self.steps))
+        return index, self.steps[index].direction if index < len(self.steps) else self.default
+
+    def head(self, child_labels: Sequence[str]) -> int:
+        unfound = len(self.steps)
+        ranks = [self._step_of.get(label, unfound) for label in child_labels]
+        best = min(ranks)
+        first = ranks.index(best)
+        if self.rank(child_labels[first])[1] == LEFT:
+            return first
+        return len(ranks) - 1 - ranks[::-1].index(best)
+
+
+@dataclass(frozen=True)
+class HeadRules:
+    """A rule for each phrase label. The rule for `ANY_LABEL` serves those that have none."""
+
+    rules: Mapping[str, Rule]
+
+    def rule(self, label: str) -> Rule:
+        return self.rules.get(label) or self.rules.get(ANY_LABEL) or Rule()
+
+    def head(self, label: str, child_labels: Sequence[str]) -> int:
+        """The index of the head child."""
+        return self.rule(label).head(child_labels) if len(child_labels) > 1 else 0
+
+    def mark(self, tree: Tree) -> Tree:
+        """A copy of a normalised tree with the head of each phrase set."""
+
+        def marked(node: Tree, children: list[Tree]) -> Tree:
+            if not children:
+                return node
+            head = self.head(node.label, [child.label for child in children])
+            return Tree(node.label, children, head=head, probability=node.probability)
+
+        return fold(tree, marked)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            label: {
+                "steps": [[step.direction, sorted(step.labels)] for step in rule.steps],
+                "default": rule.default,
+            }
+            for label, rule in sorted(self.rules.items())
+        }
+
+    @classmethod
+    def from_json(cls, table: Mapping[str, Any]) -> Self:
+        rules = {}
+        for label, rule in table.items():
+            steps = tuple(Step(direction, frozenset(labels)) for direction, labels in rule["steps"])
+            rules[label] = Rule(steps, rule["default"])
+        return cls(rules)
+
+    @staticmethod
+    @cache
+    def english() -> "HeadRules":
+        """Collins's (1999) table for Penn Treebank labels."""
+        return HeadRules.read(Path(__file__).with_name("english.heads"))
+
+    @classmethod
+    def read(cls, path: Source, encoding: str | None = None) -> Self:
+        rules: dict[str, Rule] = {}
+        groups: dict[str, set[str]] = {}
+        for number, line in enumerate(read_lines(path, encoding), 1):
+            fields = line.split()
+            try:
+                if fields and not fields[0].startswith("#"):
+                    _read_line(fields, rules, groups)
+            except ValueError as cause:
+                raise input_error(source_name(path), number, str(cause)) from None
+        if not rules:
+            raise input_error(source_name(path), None, "no head rules found")
+        return cls(rules)
+
+    @classmethod
+    def for_treebank(cls, trees: Sequence[Tree]) -> "HeadRules":
+        """The English table if the normalised trees have Penn's labels; otherwise `derive`."""
+        sample = trees[:: len(trees) // _ENOUGH_TO_TELL + 1]
+        labels = [node.label for tree in sample for node in tree.phrases()[1:]]
+        known = sum(label in cls.english().rules for label in labels)
+        if has_penn_tags(sample) and known >= 0.9 * len(labels):
+            return cls.english()
+        return cls.derive(trees)
+
+    @classmethod
+    def derive(cls, trees: Sequence[Tree]) -> Self:
+        """Guess rules from the trees alone.
+
+        A head is the child that a phrase seldom lacks and that other phrases seldom have, so each
+        child label is ranked by the share of such phrases that hold it times the share of its
+        occurrences that are in them. The search starts from the side where it is usually found.
+        """
+        punctuation = punctuation_tags(trees)
+        within: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        anywhere: Counter[str] = Counter()
+        rightward: Counter[tuple[str, str]] = Counter()
+        for phrase in (node for tree in trees for node in tree.phrases()):
+            labels = [child.label for child in phrase.children if child.label not in punctuation]
+            within[phrase.label].update(set(labels))
+            anywhere.update(set(labels))
+            for index, label in enumerate(labels):
+                rightward[phrase.label, label] += 2 * index - (len(labels) - 1)
+        rules = {}
+        for parent, counts in within.items():
+            ranked = sorted((-count * count / anywhere[c], c) for c, count in counts.items())
+            steps = tuple(
+                Step(RIGHT if rightward[parent, child] > 0 else LEFT, frozenset([child]))
+                for _, child in ranked
+            )
+            rules[parent] = Rule(steps, steps[0].direction if steps else LEFT)
+        return cls(rules)
+
+
+def _read_line(fields: list[str], rules: dict[str, Rule], groups: dict[str, set[str]]) -> None:
+    name, verb, items = fields[0], "".join(fields[1:2]), fields[2:]
+    if verb == "=" and name.startswith("@"):
+        members = _expand("|".join(items).split("|"), groups)
+        groups.setdefault(name, set()).update(members)
+    elif verb in (LEFT, RIGHT):
+        steps = tuple(Step(verb, _expand(item.split("|"), groups)) for item in items)
+        for label in sorted(_expand(name.split("|"), groups)):
+            rules[label] = Rule(rules.get(label, Rule()).steps + steps, verb)
+    else:
+        found = repr(verb[:40]) if verb else "nothing"
+        raise ValueError(f"expected 'left' or 'right' after {name[:40]!r} but found {found}")
+
+
+def _expand(names: Iterable[str], groups: Mapping[str, set[str]]) -> frozenset[str]:
+    labels: set[str] = set()
+    for name in names:
+        if not name:
+            raise ValueError("a label is missing after '=' or beside '|'")
+        if name.startswith("@") and len(name) > 1 and name not in groups:
+            raise ValueError(f"{name} is not defined on an earlier line")
+        labels |= groups.get(name, {name})
+    return frozenset(labels)

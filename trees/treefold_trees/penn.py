@@ -1,0 +1,183 @@
+"""Reading and writing Penn-style bracketed trees."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from treefold_trees.decoding import Source, read_lines, source_name
+from treefold_trees.errors import InputError, input_error
+from treefold_trees.escaping import escape, unescape
+from treefold_trees.records import ROOT_LABELS, split_records
+from treefold_trees.tree import ROOT, Tree, fold
+
+Sources = Source | Iterable[Source]
+
+_TREEBANK_SUFFIXES = frozenset(
+    {".mrg", ".psd", ".ptb", ".penn", ".tree", ".trees", ".parse", ".prd", ".fid", ".gold"}
+)
+_NOT_TREES = ("readme", "license", "licence", "copying")
+# A word may have no-break spaces inside it, but not at its ends, where they are layout.
+_PIECE = re.compile(
+    r"""\( \s*+ ([^\s()]*+) (?: \s++ ([^\s()]++ (?:[\xa0\u2007\u202f]++[^\s()]++)*+) \s*+ \) )?
+        | ( \) | [^\s()]+ )""",
+    re.VERBOSE,
+)
+
+
+class Located(NamedTuple):
+    """A tree and the place where it starts."""
+
+    tree: Tree
+    source: str
+    line: int
+
+
+def parse_tree(text: str) -> Tree:
+    """The one tree in `text`, under `ROOT`, with its function tags and traces."""
+    trees = _parse(text)
+    if len(trees) != 1:
+        raise InputError(f"expected one tree but found {len(trees)}")
+    return with_root(trees[0])
+
+
+def read_treebank(
+    paths: Sources, *, encoding: str | None = None, bad: list[InputError] | None = None
+) -> Iterator[Tree]:
+    """Every tree of some files and folders, as `parse_tree` gives it.
+
+    A bad tree raises an error that names its file and line; given `bad`, the error is added to
+    that list instead and reading goes on.
+    """
+    return (with_root(each.tree) for each in read_located(paths, encoding=encoding, bad=bad))
+
+
+def read_located(
+    paths: Sources, *, encoding: str | None = None, bad: list[InputError] | None = None
+) -> Iterator[Located]:
+    """Like `read_treebank`, but with places, and with each root as the file has it."""
+    for path in [paths] if isinstance(paths, str | PathLike) else paths:
+        empty = True
+        for file in treebank_files(path):
+            for located in parse_lines(read_lines(file, encoding), source_name(file), bad):
+                empty = False
+                yield located
+        if empty and not bad:
+            raise input_error(source_name(path), None, "no trees found")
+
+
+def parse_lines(
+    lines: Iterable[str], source: str, bad: list[InputError] | None = None
+) -> Iterator[Located]:
+    """The trees in some decoded lines; `source` names them in errors."""
+    for line, text in split_records(lines):
+        try:
+            trees = _parse(text)
+        except InputError as cause:
+            error = input_error(source, line, str(cause))
+            if bad is None:
+                raise error from None
+            bad.append(error)
+        else:
+            yield from (Located(tree, source, line) for tree in trees)
+
+
+def treebank_files(path: Source) -> list[Source]:
+    """A file itself, or the treebank files at any depth in a folder, in order of name."""
+    if path == "-" or not Path(path).is_dir():
+        return [path]
+    files = [
+        file
+        for file in sorted(Path(path).rglob("*"))
+        if file.is_file()
+        and not any(part.startswith(".") for part in file.relative_to(path).parts)
+        and not file.name.lower().startswith(_NOT_TREES)
+    ]
+    known = [
+        f for f in files if Path(f.name.lower().removesuffix(".gz")).suffix in _TREEBANK_SUFFIXES
+    ]
+    return list(known or files)
+
+
+def with_root(tree: Tree) -> Tree:
+    """The tree under one node labelled `ROOT`, whatever root it had."""
+    children: tuple[Tree, ...] = (tree,)
+    while len(children) == 1 and children[0].label in ROOT_LABELS and not children[0].is_leaf:
+        children = children[0].children
+    return Tree(ROOT, children)
+
+
+def pretty(tree: Tree, width: int = 80) -> str:
+    """The tree on several lines: a phrase wider than `width` has a line for each child."""
+    lengths: dict[int, int] = {}
+
+    def measure(node: Tree, children: list[int]) -> int:
+        inside = len(escape(node.word)) + 1 if node.word is not None else sum(children)
+        lengths[id(node)] = len(escape(node.label)) + 2 + inside + len(children)
+        return lengths[id(node)]
+
+    fold(tree, measure)
+    lines = []
+    stack = [(tree, 0, 0)]  # a node, its indentation, and the brackets that close after it
+    while stack:
+        node, indent, closers = stack.pop()
+        # Indentation stops growing, or a very deep tree would take quadratic space.
+        margin = " " * min(indent, 2 * width)
+        if not node.children or indent + lengths[id(node)] + closers <= width:
+            lines.append(f"{margin}{node}{')' * closers}")
+        else:
+            lines.append(f"{margin}({escape(node.label)}")
+            stack.append((node.children[-1], indent + 2, closers + 1))
+            stack.extend((child, indent + 2, 0) for child in reversed(node.children[:-1]))
+    return "\n".join(lines)
+
+
+def _parse(text: str) -> list[Tree]:
+    children: list[Tree] = []
+    unclosed: list[tuple[str, list[Tree]]] = []
+    position = 0
+    for label, word, other in _PIECE.findall(text):
+        if word:
+            children.append(Tree(_label(label), word=unescape(word), position=position))
+            position += 1
+        elif not other:
+            unclosed.append((label, children))
+            children = []
+        elif other == ")" and unclosed:
+            label, siblings = unclosed.pop()
+            if unclosed and not (label and children):
+                _check_inner_root(label, unclosed)
+            siblings.append(Tree(_label(label), children, position=position))
+            children = siblings
+        else:
+            raise InputError(_stray(other, unclosed[-1][0] if unclosed else None))
+        if not unclosed:
+            position = 0
+    if unclosed:
+        raise InputError(f"unbalanced tree: {len(unclosed)} '(' never closed")
+    return children
+
+
+def _check_inner_root(label: str, ancestors: list[tuple[str, list[Tree]]]) -> None:
+    """Only a root may be empty or unlabelled, and some tools wrap one root in another."""
+    if label not in ROOT_LABELS:
+        raise InputError(f"({label[:40]}) has no word and no children")
+    if any(ancestor not in ROOT_LABELS for ancestor, _ in ancestors):
+        raise InputError("a bracket inside the tree has no label or is empty")
+
+
+def _stray(piece: str, parent: str | None) -> str:
+    if piece == ")":
+        return "unbalanced tree: a ')' closes nothing"
+    if parent is None:
+        return f"expected '(' to start a tree but found {piece[:40]!r}"
+    return f"stray word {piece[:40]!r} in ({parent[:40]} ...): a leaf is written (TAG word)"
+
+
+@lru_cache(maxsize=4096)
+def _label(written: str) -> str:
+    # As tags, -LRB- and -RRB- are names and not escapes.
+    return sys.intern(written if written in ("-LRB-", "-RRB-") else unescape(written))

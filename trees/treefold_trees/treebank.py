@@ -1,0 +1,61 @@
+"""Treebanks made ready for training."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from treefold_trees.errors import InputError
+from treefold_trees.heads import HeadRules
+from treefold_trees.normalise import normalise
+from treefold_trees.penn import Sources, read_treebank
+from treefold_trees.spelling import plain
+from treefold_trees.tree import Tree
+
+
+def load_treebank(
+    paths: Sources,
+    head_rules: HeadRules | None = None,
+    *,
+    encoding: str | None = None,
+    bad: list[InputError] | None = None,
+) -> tuple[list[Tree], HeadRules]:
+    """Normalised trees in plain spelling with heads marked, and the rules that marked them.
+
+    Without `head_rules`, they are chosen to suit the trees. Trees with no words are left out.
+    `bad` is as in `read_treebank`.
+    """
+    spell = cache(plain)
+    # The English table is the usual choice, and trying it first saves a pass over the trees.
+    guess = head_rules or HeadRules.english()
+    with _collector_paused():
+        raw = read_treebank(paths, encoding=encoding, bad=bad)
+        normalised = (normalise(tree, spell=spell, head=guess.head) for tree in raw)
+        trees = [tree for tree in normalised if tree.children]
+        if not trees:
+            raise InputError(f"no usable trees: {bad[0] if bad else 'none has any words'}")
+        rules = head_rules or HeadRules.for_treebank(trees)
+        return (trees if rules is guess else [rules.mark(tree) for tree in trees]), rules
+
+
+def load_trees(
+    paths: Sources,
+    head_rules: HeadRules | None = None,
+    *,
+    encoding: str | None = None,
+    bad: list[InputError] | None = None,
+) -> list[Tree]:
+    """The trees of `load_treebank`."""
+    return load_treebank(paths, head_rules, encoding=encoding, bad=bad)[0]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Trees have no cycles, yet searching them for some would double the time to load."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
