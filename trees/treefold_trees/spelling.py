@@ -1,0 +1,95 @@
+"""The one spelling of a token that models see, in training and in parsing.
+
+Every saved model depends on `plain`: changing it changes what their words mean.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from unicodedata import normalize
+
+_BLANK = "_"
+_BRACKETS = {"LRB": "(", "RRB": ")", "LSB": "[", "RSB": "]", "LCB": "{", "RCB": "}"}
+_BRACKET_NAME = re.compile(r"-([LR][RSC]B)-")
+_WHOLE_TOKENS = {"": _BLANK, "''": '"', "---": "--"}
+# Shorter runs of capitals are mostly acronyms and labels, which treebanks hold as they are.
+_FEWEST_WORDS_TO_FOLD = 3
+
+
+def _span(first: int, last: int) -> str:
+    return "".join(map(chr, range(first, last + 1)))
+
+
+# Soft hyphen, zero-width and direction marks, variation selectors, byte-order mark.
+INVISIBLE = (
+    "\xad\u034f\u061c\u180e\ufeff"
+    + _span(0x200B, 0x200F)
+    + _span(0x202A, 0x202E)
+    + _span(0x2060, 0x2064)
+    + _span(0x2066, 0x2069)
+    + _span(0xFE00, 0xFE0F)
+)
+_CONTROLS = "".join(c for c in _span(0, 0x1F) + _span(0x7F, 0x9F) if not c.isspace())
+_LOOKALIKES = {
+    "": INVISIBLE + _CONTROLS,
+    "'": "`´‘’‚‛′ʼ‹›＇｀",
+    '"': "“”„‟″«»",
+    "-": "‐‑‒–−﹣",
+    "--": "—―⸺⸻﹘",
+    "...": "…⋯",
+    ".": "。｡",
+    "μ": "µ",
+    "\ufffd": _span(0xD800, 0xDFFF),
+}
+_FULL_WIDTH_AND_LIGATURES = _span(0xFF01, 0xFF5E) + _span(0xFB00, 0xFB06)
+_CHARACTERS = {ord(c): normalize("NFKC", c) for c in _FULL_WIDTH_AND_LIGATURES} | {
+    ord(c): spelling for spelling, lookalikes in _LOOKALIKES.items() for c in lookalikes
+}
+
+
+def plain(token: str) -> str:
+    """The token with straight quotes, ASCII dashes, real brackets and composed accents.
+
+    The result is never empty, can be encoded as UTF-8, and holds no whitespace or control
+    character. It is its own plain spelling.
+    """
+    if token.isalnum() and token.isascii():
+        return token
+    token = normalize("NFC", normalize("NFC", token).translate(_CHARACTERS))
+    token = _BLANK.join(token.split())
+    if "B-" in token:
+        token = _BRACKET_NAME.sub(lambda name: _BRACKETS[name[1]], token)
+    return _WHOLE_TOKENS.get(token, token)
+
+
+def plain_sentences(batch: Iterable[Sequence[str]]) -> list[Sequence[str]]:
+    """What a parser is given: `plain` tokens, and sentences in all capitals in ordinary case.
+
+    A sentence that needs no change is returned itself, not a copy.
+    """
+    sentences = []
+    for tokens in batch:
+        text = " ".join(tokens)
+        if not (
+            text.isascii()
+            and text.isprintable()
+            and text.count(" ") == len(tokens) - 1
+            and all(tokens)
+            and "`" not in text
+            and "''" not in text
+            and "B-" not in text
+            and "---" not in text
+        ):
+            tokens = [t if t.isalnum() and t.isascii() else plain(t) for t in tokens]
+            text = " ".join(tokens)
+        sentences.append(_fold_capitals(tokens) if text.isupper() else tokens)
+    return sentences
+
+
+def _fold_capitals(tokens: Sequence[str]) -> Sequence[str]:
+    words = [index for index, token in enumerate(tokens) if token.isalpha()]
+    if len(words) < _FEWEST_WORDS_TO_FOLD:
+        return tokens
+    folded = [token if token == "I" else plain(token.lower()) for token in tokens]
+    first = next(index for index, token in enumerate(tokens) if token.isupper())
+    folded[first] = plain(folded[first].capitalize())
+    return folded
