@@ -1,0 +1,48 @@
+"""One graph of a model, run by onnxruntime on one thread."""
+
+import numpy as np
+import onnxruntime
+
+from treefold_trees.modelfile import ModelFile
+
+_FATAL_ONLY = 4
+
+
+class Scorer:
+    """Call it with the graph's inputs by name. Threads may share it."""
+
+    def __init__(self, model: ModelFile, name: str) -> None:
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = _FATAL_ONLY
+        # Plans are cached per input shape, and our shapes never repeat: the cache would only grow.
+        options.enable_mem_pattern = False
+        graph = model.graph(name)
+        try:
+            self._session = onnxruntime.InferenceSession(
+                graph, options, providers=["CPUExecutionProvider"]
+            )
+        except Exception as error:  # onnxruntime's errors share no narrower base
+            cause = str(error).strip().splitlines()[0]
+            raise model.damaged(f"onnxruntime cannot load {name}.onnx: {cause}") from error
+        self._outputs = [output.name for output in self._session.get_outputs()]
+
+    def __call__(self, **inputs: np.ndarray) -> np.ndarray:
+        """The graph's first output."""
+        return self._session.run(self._outputs[:1], inputs)[0]
+
+    def outputs(self, **inputs: np.ndarray) -> list[np.ndarray]:
+        """All outputs, in the graph's order."""
+        return self._session.run(self._outputs, inputs)
+
+    def in_blocks(self, rows: int, **inputs: np.ndarray) -> np.ndarray:
+        """The first output, `rows` rows at a time, so that intermediate values stay in cache."""
+        count = len(next(iter(inputs.values())))
+        if count <= rows:
+            return self(**inputs)
+        return np.concatenate(
+            [
+                self(**{name: array[first : first + rows] for name, array in inputs.items()})
+                for first in range(0, count, rows)
+            ]
+        )
