@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from treefold_trees.decoding import Source, read_lines, source_name
+from treefold_trees.decoding import Source, is_stdin, read_lines, source_name
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.escaping import escape, unescape
 from treefold_trees.records import ROOT_LABELS, split_records
@@ -20,9 +20,9 @@ _TREEBANK_SUFFIXES = frozenset(
     {".mrg", ".psd", ".ptb", ".penn", ".tree", ".trees", ".parse", ".prd", ".fid", ".gold"}
 )
 _NOT_TREES = ("readme", "license", "licence", "copying")
-# A word may have no-break spaces inside it, but not at its ends, where they are layout.
+# A word may have no-break or thin spaces inside it, but not at its ends, where they are layout.
 _PIECE = re.compile(
-    r"""\( \s*+ ([^\s()]*+) (?: \s++ ([^\s()]++ (?:[\xa0\u2007\u202f]++[^\s()]++)*+) \s*+ \) )?
+    r"""\( \s*+ ([^\s()]*+) (?: \s++ ([^\s()]++ (?:[^\S\0-\x7f]++[^\s()]++)*+) \s*+ \) )?
         | ( \) | [^\s()]+ )""",
     re.VERBOSE,
 )
@@ -87,7 +87,7 @@ def parse_lines(
 
 def treebank_files(path: Source) -> list[Source]:
     """A file itself, or the treebank files at any depth in a folder, in order of name."""
-    if path == "-" or not Path(path).is_dir():
+    if is_stdin(path) or not Path(path).is_dir():
         return [path]
     files = [
         file
