@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ from treefold_trees.tree import ROOT, Tree, fold
 
 Sources = Source | Iterable[Source]
 
-_TREEBANK_SUFFIXES = frozenset(
+TREEBANK_SUFFIXES = frozenset(
     {".mrg", ".psd", ".ptb", ".penn", ".tree", ".trees", ".parse", ".prd", ".fid", ".gold"}
 )
 _NOT_TREES = ("readme", "license", "licence", "copying")
@@ -59,13 +59,13 @@ def read_located(
     paths: Sources, *, encoding: str | None = None, bad: list[InputError] | None = None
 ) -> Iterator[Located]:
     """Like `read_treebank`, but with places, and with each root as the file has it."""
-    for path in [paths] if isinstance(paths, str | PathLike) else paths:
-        empty = True
+    for path in as_list(paths):
+        empty, bad_before = True, len(bad or ())
         for file in treebank_files(path):
             for located in parse_lines(read_lines(file, encoding), source_name(file), bad):
                 empty = False
                 yield located
-        if empty and not bad:
+        if empty and len(bad or ()) == bad_before:
             raise input_error(source_name(path), None, "no trees found")
 
 
@@ -85,8 +85,15 @@ def parse_lines(
             yield from (Located(tree, source, line) for tree in trees)
 
 
-def treebank_files(path: Source) -> list[Source]:
-    """A file itself, or the treebank files at any depth in a folder, in order of name."""
+def as_list(paths: Sources) -> list[Source]:
+    return [paths] if isinstance(paths, str | PathLike) else list(paths)
+
+
+def treebank_files(path: Source, suffixes: Collection[str] = TREEBANK_SUFFIXES) -> list[Source]:
+    """A file itself, or the files at any depth in a folder, in order of name.
+
+    If some of a folder's files have one of `suffixes`, the others are taken not to hold trees.
+    """
     if is_stdin(path) or not Path(path).is_dir():
         return [path]
     files = [
@@ -96,9 +103,7 @@ def treebank_files(path: Source) -> list[Source]:
         and not any(part.startswith(".") for part in file.relative_to(path).parts)
         and not file.name.lower().startswith(_NOT_TREES)
     ]
-    known = [
-        f for f in files if Path(f.name.lower().removesuffix(".gz")).suffix in _TREEBANK_SUFFIXES
-    ]
+    known = [f for f in files if Path(f.name.lower().removesuffix(".gz")).suffix in suffixes]
     return list(known or files)
 
 

@@ -14,6 +14,8 @@ ROOT_LABELS = frozenset({"", "TOP", "ROOT", "S1", "VROOT", "INC"})
 _OPENS_ROOT = re.compile(rf"\(\s*(?:{'|'.join(sorted(ROOT_LABELS))})\s*(?:\(|$)")
 # Comment lines, the Penn Treebank's copyright banner, and the SGML around Chinese Treebank trees.
 _COMMENT = re.compile(r"[#%;<]|//|\*x\*|={3}")
+# A wrapped line can start with a word, such as # or %, that looks like a comment.
+_ENDS_LEAF = re.compile(r"[^\s()]+\)")
 _BLOCK_COMMENTS = {"/*": "*/", "/~*": "*~/"}
 _BLOCK_OPENERS = tuple(_BLOCK_COMMENTS)
 
@@ -31,25 +33,24 @@ def split_records(lines: Iterable[str]) -> Iterator[Record]:
 
 
 def _without_comments(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    block: list[tuple[int, str]] = []
-    closer, awaiting_word = "", False
+    opening: tuple[int, str] | None = None  # of the block comment that we are in
+    closer = previous = ""
     for number, line in enumerate(lines, 1):
         text = line.strip()
-        if not closer and not awaiting_word and text.startswith(_BLOCK_OPENERS):
-            closer = _BLOCK_COMMENTS["/*" if text[1] == "*" else "/~*"]
-        if closer:
-            block = block or [(number, line)]
-            if closer in text:
-                block, line = [], text.partition(closer)[2].strip()
-                closer, text = "", line
-            else:
+        is_word = text[:1] != "(" and _ENDS_LEAF.match(text) and not previous.endswith(")")
+        if opening is None and not is_word and text.startswith(_BLOCK_OPENERS):
+            opening, closer = (number, line), _BLOCK_COMMENTS["/*" if text[1] == "*" else "/~*"]
+        if opening is not None:
+            if closer not in text:
                 continue
-        if not text or (_COMMENT.match(text) and not (awaiting_word and text[-1] == ")")):
-            continue
-        awaiting_word = text[-1] != ")" and text[0] == "("
-        yield number, line
-    # A comment that never ends may have hidden trees; its first line is refused as stray text.
-    yield from block
+            opening = None
+            line = text = text.partition(closer)[2].strip()
+        if text and ((is_word and previous) or not _COMMENT.match(text)):
+            previous = text
+            yield number, line
+    if opening is not None:
+        # It may have hidden trees, so its first line is passed on, to be refused as stray text.
+        yield opening
 
 
 def _group(lines: Iterable[tuple[int, str]], trust_margin: bool) -> Iterator[Record]:

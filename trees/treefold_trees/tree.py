@@ -88,6 +88,21 @@ class Tree:
         """The nodes that have children, this one included, in pre-order."""
         return [node for node in self.walk() if node.children]
 
+    def pretty(self, width: int = 80) -> str:
+        """The bracketed tree, indented over as many lines as `width` calls for."""
+        from treefold_trees.penn import pretty
+
+        return pretty(self, width)
+
+    def to_svg(self) -> str:
+        """A picture of the tree, as an SVG document."""
+        from treefold_trees.svg import to_svg
+
+        return to_svg(self)
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
     def __str__(self) -> str:
         parts = []
         stack: list[Tree | None] = [self]

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from treefold_trees.errors import InputError
+from treefold_trees.decoding import source_name
+from treefold_trees.errors import InputError, input_error
 from treefold_trees.heads import HeadRules
 from treefold_trees.normalise import normalise
-from treefold_trees.penn import Sources, read_treebank
+from treefold_trees.penn import Sources, as_list, read_treebank
 from treefold_trees.spelling import plain
 from treefold_trees.tree import Tree
 
@@ -25,7 +26,7 @@ def load_treebank(
     Without `head_rules`, they are chosen to suit the trees. Trees with no words are left out.
     `bad` is as in `read_treebank`.
     """
-    spell = cache(plain)
+    paths, spell = as_list(paths), cache(plain)
     # The English table is the usual choice, and trying it first saves a pass over the trees.
     guess = head_rules or HeadRules.english()
     with _collector_paused():
@@ -33,7 +34,8 @@ def load_treebank(
         normalised = (normalise(tree, spell=spell, head=guess.head) for tree in raw)
         trees = [tree for tree in normalised if tree.children]
         if not trees:
-            raise InputError(f"no usable trees: {bad[0] if bad else 'none has any words'}")
+            cause = bad[0] if bad else "none has any words"
+            raise input_error(", ".join(map(source_name, paths)), None, f"no usable trees: {cause}")
         rules = head_rules or HeadRules.for_treebank(trees)
         return (trees if rules is guess else [rules.mark(tree) for tree in trees]), rules
 
