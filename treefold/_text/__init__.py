@@ -1,0 +1,1 @@
+"""Sentence splitting, tokenising and the input formats."""

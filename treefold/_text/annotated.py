@@ -1,0 +1,84 @@
+"""Readers of the formats that carry more than words: tagged, CoNLL-U and Penn."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from treefold._text.sentence import Sentence
+from treefold_trees.errors import input_error
+
+_CONLLU_COLUMNS = 10
+_FORM, _XPOS = 1, 4
+_NOT_A_WORD = re.compile(r"\d+[-.]\d+")  # a multiword token's range, or an empty node
+
+
+def split_tokens(line: str) -> list[str]:
+    """Only spaces and tabs part tokens: tokenisers put other whitespace inside them."""
+    if line.isprintable() or line.isspace():
+        return line.split()
+    return [token for token in line.replace("\t", " ").split(" ") if token]
+
+
+def read_tagged(lines: Iterable[str], source: str) -> Iterator[Sentence]:
+    """One sentence a line, as `word/TAG`; the last slash of an item is the one that counts."""
+    for number, line in enumerate(lines, 1):
+        words, tags = [], []
+        for item in split_tokens(line):
+            word, _, tag = item.rpartition("/")
+            if not (word and tag):
+                raise input_error(source, number, f"expected word/TAG but found {item[:40]!r}")
+            words.append(word)
+            tags.append(tag)
+        yield Sentence(words, line, 0, number, source, tags)
+
+
+def read_conllu(lines: Iterable[str], source: str) -> Iterator[Sentence]:
+    """The syntactic words of each sentence, with their XPOS tags if all have one."""
+    rows: list[list[str]] = []
+    first_line = 0
+    for number, line in enumerate(lines, 1):
+        text = line.lstrip()
+        if not text:
+            if rows:
+                yield _conllu_sentence(rows, first_line, source)
+            rows = []
+        elif text[0] != "#":
+            row = _conllu_row(text, number, source)
+            if _NOT_A_WORD.fullmatch(row[0]):
+                continue
+            if row[0] != str(len(rows) + 1):
+                cause = f"expected word number {len(rows) + 1} but found {row[0][:40]!r}"
+                hint = "; a blank line must end each sentence" if row[0] == "1" else ""
+                raise input_error(source, number, cause + hint)
+            first_line = first_line if rows else number
+            rows.append(row)
+    if rows:
+        yield _conllu_sentence(rows, first_line, source)
+
+
+def read_penn(lines: Iterable[str], source: str) -> Iterator[Sentence]:
+    """The words and tags of each tree, without its empty elements."""
+    from treefold_trees.normalise import normalise
+    from treefold_trees.penn import parse_lines, with_root
+
+    for tree, _, line in parse_lines(lines, source):
+        tree = normalise(with_root(tree))
+        yield Sentence(list(tree.words), None, 0, line, source, list(tree.tags))
+
+
+def _conllu_row(text: str, number: int, source: str) -> list[str]:
+    # Editors turn tabs into spaces; that is harmless as long as no word holds a space.
+    row = text.split("\t") if "\t" in text else text.split()
+    if len(row) > _CONLLU_COLUMNS and not "".join(row[_CONLLU_COLUMNS:]).strip():
+        del row[_CONLLU_COLUMNS:]
+    if len(row) != _CONLLU_COLUMNS:
+        cause = f"expected {_CONLLU_COLUMNS} CoNLL-U columns between tabs but found {len(row)}"
+        raise input_error(source, number, cause)
+    if not row[_FORM]:
+        raise input_error(source, number, "the FORM column is empty")
+    return row
+
+
+def _conllu_sentence(rows: list[list[str]], line: int, source: str) -> Sentence:
+    tags = [row[_XPOS] for row in rows]
+    tagged = all(tag not in ("", "_") for tag in tags)
+    return Sentence([row[_FORM] for row in rows], None, 0, line, source, tags if tagged else None)
