@@ -1,0 +1,1 @@
+"""Penn trees to normal-form CCG derivations, after Hockenmaier and Steedman."""

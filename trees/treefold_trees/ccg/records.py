@@ -1,0 +1,32 @@
+"""What the readers of CCG files share."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from treefold_trees.errors import InputError, input_error
+
+Record = TypeVar("Record")
+Parsed = TypeVar("Parsed")
+
+
+def report(error: InputError, bad: list[InputError] | None) -> None:
+    """Raise the error, or add it to `bad` so that reading can go on."""
+    if bad is None:
+        raise error from None
+    bad.append(error)
+
+
+def parse_records(
+    records: Iterable[tuple[int, Record]],
+    parse: Callable[[Record], Parsed],
+    source: str,
+    bad: list[InputError] | None,
+) -> Iterator[Parsed]:
+    """Parse each record; an error names the source and the record's first line."""
+    for line, record in records:
+        try:
+            parsed = parse(record)
+        except InputError as cause:
+            report(input_error(source, line, str(cause)), bad)
+        else:
+            yield parsed
