@@ -134,9 +134,9 @@ class WordCutter(dict[str, tuple[str, ...]]):
         return token, clitics
 
     def _cut_hyphens(self, token: str) -> list[str]:
-        if token.lower() in self._compounds:
-            return [token]
         parts = token.split("-")
+        if not all(parts) or token.lower() in self._compounds:
+            return [token]
         tokens = []
         joined = parts[:1]
         for part in parts[1:]:
