@@ -152,3 +152,11 @@ def test_standard_input(monkeypatch):
     with os.fdopen(reader) as stream:
         monkeypatch.setattr(sys, "stdin", stream)
         assert list(read_lines("-")) == LINES
+
+
+def test_an_endless_line_can_come_in_parts(tmp_path):
+    text = "so it goes é " * 40_000
+    (tmp_path / "in.txt").write_text(text, encoding="utf-8")
+    parts = list(read_blocks(tmp_path / "in.txt", whole_lines=False))
+    assert ["".join(parts)] == list(read_blocks(tmp_path / "in.txt")) == [text + "\n"]
+    assert max(map(len, parts)) < 150_000

@@ -42,15 +42,18 @@ def read_lines(source: Source, encoding: str | None = None) -> Iterator[str]:
         yield from block[:-1].split("\n")
 
 
-def read_blocks(source: Source, encoding: str | None = None) -> Iterator[str]:
+def read_blocks(
+    source: Source, encoding: str | None = None, whole_lines: bool = True
+) -> Iterator[str]:
     """The text in blocks of whole lines, each line (even the last) ending in a line feed.
 
     A block is what had arrived: some 64 kB from a file, a single line from a terminal.
+    Without `whole_lines`, a longer line comes in parts, so that it need not fit in memory.
     """
     check_encoding(encoding)
     lines = 0
     try:
-        for block in _whole_lines(decode(_uncompressed(_read(source)), encoding)):
+        for block in _blocks(decode(_uncompressed(_read(source)), encoding), whole_lines):
             lines += block.count("\n")
             yield block
     except UnreadableError as error:
@@ -105,24 +108,34 @@ def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
         raise UnreadableError("the gzip data is cut short")
 
 
-def _whole_lines(pieces: Iterator[str]) -> Iterator[str]:
+def _blocks(pieces: Iterator[str], whole_lines: bool) -> Iterator[str]:
     unfinished: list[str] = []
-    after_return = False
-    for piece in filter(None, pieces):
-        # A CR ends its line at once; if an LF follows in the next piece, it is dropped then.
-        text = piece.removeprefix("\n") if after_return else piece
-        after_return = piece[-1] == "\r"
-        if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
+    held = 0
+    for text in _with_line_feeds(pieces):
         end = text.rfind("\n") + 1
+        if not end and not whole_lines and held + len(text) > _CHUNK:
+            end = len(text) - 1  # the character kept back makes sure that the line gets its end
         if end:
-            yield _without_marks("".join([*unfinished, text[:end]]))
-            unfinished = []
+            yield "".join([*unfinished, text[:end]])
+            unfinished, held = [], 0
         unfinished.append(text[end:])
-    if last := _without_marks("".join(unfinished)).removesuffix(_DOS_END_OF_FILE):
+        held += len(text) - end
+    if last := "".join(unfinished).removesuffix(_DOS_END_OF_FILE):
         yield last + "\n"
 
 
-def _without_marks(lines: str) -> str:
-    """Files joined by `cat` have a byte-order mark at the start of each."""
-    return lines.removeprefix(_BOM).replace("\n" + _BOM, "\n") if _BOM in lines else lines
+def _with_line_feeds(pieces: Iterator[str]) -> Iterator[str]:
+    """Every line end as LF, and no byte-order marks, which joined files have at each start."""
+    previous = "\n"
+    for piece in filter(None, pieces):
+        # A CR ends its line at once; if an LF follows in the next piece, it is dropped then.
+        text = piece.removeprefix("\n") if previous == "\r" else piece
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if _BOM in text:
+            text = (text.removeprefix(_BOM) if previous in "\r\n" else text).replace(
+                "\n" + _BOM, "\n"
+            )
+        previous = piece[-1]
+        if text:
+            yield text
