@@ -1,1 +1,52 @@
 """Fast constituency and CCG parsing on a CPU."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from treefold._parse import Parse
+    from treefold._parser import Parser, load
+    from treefold._training import train
+    from treefold._treebanks import evaluate, read_trees
+    from treefold_trees.errors import InputError, ModelError, TreefoldError
+    from treefold_trees.tree import Tree
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "ModelError",
+    "Parse",
+    "Parser",
+    "Tree",
+    "TreefoldError",
+    "__version__",
+    "evaluate",
+    "load",
+    "read_trees",
+    "train",
+]
+
+# Imported on first use, so that the command line starts quickly and can set NumPy's threads.
+_HOMES = {
+    "InputError": "treefold_trees.errors",
+    "ModelError": "treefold_trees.errors",
+    "Parse": "treefold._parse",
+    "Parser": "treefold._parser",
+    "Tree": "treefold_trees.tree",
+    "TreefoldError": "treefold_trees.errors",
+    "evaluate": "treefold._treebanks",
+    "load": "treefold._parser",
+    "read_trees": "treefold._treebanks",
+    "train": "treefold._training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

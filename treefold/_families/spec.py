@@ -80,11 +80,16 @@ class Family:
     describe: Callable[[ModelFile, str | None], Sequence[Table]]
     # The option sets under which `verify` and the golden cases compare the engines.
     verified_options: Sequence[Mapping[str, Any]]
-    # Reads a treebank that is not in Penn format; `bad` gets the errors to skip, or is None.
-    # Each item has `words`, as a tree does.
-    read: Callable[[Sequence[Path], list[Exception] | None], Sequence[Any]] | None = None
+    # Reads a treebank that is not in Penn format: `read(paths, bad, encoding=None)`, where `bad`
+    # gets the errors to skip, or is None. Each item has `words`, as a tree does.
+    read: Callable[..., Sequence[Any]] | None = None
     # Output formats of this parser alone: (a parse's tree, its details, its number) to text.
     writers: Mapping[str, Callable[[Tree, Mapping[str, Any], int], str]] = field(
         default_factory=dict
     )
     batch_tokens: int = 20_000  # bounds the memory of one call to the engine
+    # Scores parses against what `read` returns, as percentages by name; brackets by default.
+    evaluate: Callable[[Sequence[Any], Sequence[Tree]], Mapping[str, float]] | None = None
+    # The details of the flat tree of a sentence that is empty or over a limit, from its labels.
+    flat_details: Callable[[Sequence[str]], Mapping[str, Any]] | None = None
+    takes_constraints: bool = False  # whether the engines use `Batch.constraints`

@@ -1,0 +1,67 @@
+"""`treefold info`"""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+from treefold._cli.shared import json_option
+from treefold._cli.tables import format_tables, tables_as_json
+from treefold._models import default_options, family_of, model_path, open_model, reading
+
+_LONGEST_SETTING = 60
+
+
+@click.command("info", short_help="Describe a model.")
+@click.argument("name", required=False, metavar="[MODEL]")
+@click.option("-m", "--model", "flagged", metavar="MODEL", help="The same as the argument.")
+@click.option("--label", metavar="LABEL", help="Show the strongest features of this label.")
+@json_option
+def command(name: str | None, flagged: str | None, label: str | None, as_json: bool) -> None:
+    """Describe a model (cascade by default): its training data, settings, options and size.
+
+    \b
+    Examples:
+      treefold info
+      treefold info boosted --label NP
+    """
+    if name and flagged:
+        raise click.UsageError("name the model once")
+    name = name or flagged or "cascade"
+    model = open_model(name)
+    manifest = model.manifest
+    with reading(model, user_errors=True):
+        tables = family_of(model).describe(model, label)
+        training = manifest["training"]
+        facts = {
+            "parser": manifest["parser"],
+            "preset": manifest["preset"],
+            "seed": manifest["seed"],
+            "trained on": f"{training['sentences']:,} sentences of {_names(training['files'])}",
+            "credit": training["credit"] or "none given",
+            "options": _pairs(default_options(model)),
+            "settings": _pairs(manifest["settings"]),
+            "graphs": ", ".join(each for each in model.names() if each.endswith(".onnx")),
+            "size": f"{model_path(name).stat().st_size / 1e6:.1f} MB",
+        }
+    if as_json:
+        record = {**manifest, "members": model.names(), "tables": tables_as_json(tables)}
+        click.echo(json.dumps(record, indent=1, ensure_ascii=False))
+        return
+    for fact, value in facts.items():
+        click.echo(f"{fact + ':':<12}{value}")
+    if tables:
+        click.echo("\n" + format_tables(tables))
+
+
+def _names(files: list[str]) -> str:
+    return ", ".join(files) if len(files) <= 5 else f"{len(files):,} files"
+
+
+def _pairs(values: Mapping[str, Any]) -> str:
+    """Long values, such as lists of templates, are left to `--json`."""
+    texts = {name: str(value) for name, value in values.items()}
+    return ", ".join(
+        f"{name}={text if len(text) <= _LONGEST_SETTING else '...'}" for name, text in texts.items()
+    )

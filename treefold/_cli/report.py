@@ -1,0 +1,75 @@
+"""`treefold report`"""
+
+import json
+from typing import Any
+
+import click
+
+from treefold._cli.progress import show_progress
+from treefold._cli.shared import (
+    encoding_option,
+    json_option,
+    model_option,
+    skip_bad_option,
+    warn_of_skipped,
+)
+from treefold._cli.tables import format_tables, tables_as_json
+from treefold._families.spec import ReportJob
+from treefold._models import family_of, open_model, reading
+from treefold._parser import Parser
+from treefold._training import read_gold
+from treefold_trees.errors import InputError
+from treefold_trees.heads import HeadRules
+
+
+@click.command("report", short_help="Reproduce a table of a parser's paper.")
+@click.argument("name", required=False)
+@click.argument("gold", nargs=-1, metavar="[GOLD]...")
+@model_option
+@click.option("--train", multiple=True, metavar="TRAIN", help="Training trees, if it needs them.")
+@click.option("--other", multiple=True, metavar="MODEL", help="A model to compare with.")
+@skip_bad_option
+@encoding_option
+@json_option
+def command(
+    name: str | None,
+    gold: tuple[str, ...],
+    model: str,
+    train: tuple[str, ...],
+    other: tuple[str, ...],
+    skip_bad: bool,
+    encoding: str | None,
+    as_json: bool,
+) -> None:
+    """Measure a model on gold trees as its paper does. With no NAME, list the model's reports.
+
+    \b
+    Examples:
+      treefold report -m window
+      treefold report beam dev.mrg
+    """
+    opened, *others = map(open_model, (model, *other))
+    family = family_of(opened)
+    if name is None:
+        click.echo("\n".join(family.reports))
+        return
+    if name not in family.reports:
+        known = ", ".join(family.reports)
+        raise InputError(f"the {family.name} parser has no report {name!r}; choose from {known}")
+    if not gold:
+        raise click.UsageError("name a gold treebank after the report")
+    for each in (opened, *others):
+        if family_of(each) is not family:
+            raise InputError(f"{each.source}: not a {family.name} model, so it cannot be compared")
+        Parser(each, "runtime", {})  # refuses a damaged one
+    with reading(opened):
+        rules = HeadRules.from_json(opened.manifest["head_rules"])
+    bad: list[Any] = []
+    gold_items, train_items = (
+        read_gold(family, paths, rules, encoding, bad if skip_bad else None)[0] if paths else ()
+        for paths in (gold, train)
+    )
+    warn_of_skipped(bad)
+    with show_progress() as progress:
+        tables = family.reports[name](ReportJob(opened, gold_items, train_items, others, progress))
+    click.echo(json.dumps(tables_as_json(tables), indent=1) if as_json else format_tables(tables))

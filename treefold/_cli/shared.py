@@ -1,0 +1,85 @@
+"""Flags and messages that several commands have in common."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import click
+
+from treefold_trees.atomic import atomic_write
+from treefold_trees.errors import InputError
+
+_BAD_TREES_NAMED = 10
+
+model_option = click.option(
+    "-m",
+    "--model",
+    default="cascade",
+    show_default=True,
+    metavar="MODEL",
+    help="A bundled model (cascade, cascade-bio, window, boosted, ccg) or a model file.",
+)
+output_file_option = click.option(
+    "-o",
+    "--output-file",
+    metavar="FILE",
+    help="Write here, whole or not at all, instead of to standard output.",
+)
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="The encoding of the input, where it cannot be detected."
+)
+skip_bad_option = click.option(
+    "--skip-bad", is_flag=True, help="Count malformed trees and go on, instead of stopping."
+)
+jobs_option = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Processes to work in.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+@contextmanager
+def open_output(
+    path: str | os.PathLike[str] | None, inputs: Iterable[str | os.PathLike[str]] = ()
+) -> Iterator[BinaryIO]:
+    """Standard output, or a file that appears when the block succeeds and is none of `inputs`."""
+    if path is None or path == "-":
+        yield sys.stdout.buffer
+        return
+    refuse_overwriting(path, inputs)
+    with atomic_write(path) as stream:
+        yield stream
+
+
+def refuse_overwriting(
+    output: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]
+) -> None:
+    if not Path(output).is_file():
+        return
+    for source in inputs:
+        try:
+            status = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).stat()
+        except OSError:
+            continue
+        if os.path.samestat(status, Path(output).stat()):
+            raise InputError(f"{output}: the output would replace an input; give it another name")
+
+
+def warn(message: str) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+def warn_of_skipped(bad: Sequence[Exception]) -> None:
+    """Name the first trees that `--skip-bad` left out, and count them all."""
+    for error in bad[:_BAD_TREES_NAMED]:
+        warn(str(error))
+    if bad:
+        warn(f"skipped {len(bad)} bad {'tree' if len(bad) == 1 else 'trees'}")

@@ -1,0 +1,135 @@
+"""Parses as text, in each output format."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from treefold._batching import Answer
+from treefold._families.spec import Family
+from treefold._parse import Parse, Parsed
+from treefold_trees.errors import InputError
+from treefold_trees.escaping import escape
+from treefold_trees.penn import pretty
+from treefold_trees.tree import Tree
+
+OUTPUT_FORMATS = ("penn", "pretty", "jsonl", "auto", "deps")
+
+# Takes a batch's answers and the number of its first sentence; the text ends with a line end.
+Writer = Callable[[Sequence[Answer], int], str]
+
+# JSON allows these inside a string, but many readers end a line at them.
+_LINE_BREAKS = "\x85\u2028\u2029"
+_to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
+
+
+def default_format(family: Family) -> str:
+    return "auto" if "auto" in family.writers else "penn"
+
+
+def writer(family: Family, output_format: str, with_nbest: bool) -> Writer:
+    if output_format in family.writers:
+        own = family.writers[output_format]
+        ending = "\n" if output_format == "auto" else "\n\n"
+        return partial(_blocks, lambda parse, number: own(parse, parse.details, number), ending)
+    if output_format == "penn":
+        return _penn
+    if output_format == "jsonl":
+        return partial(_jsonl, with_nbest)
+    if output_format == "pretty":
+        return partial(_blocks, lambda parse, _: pretty(parse) if parse.tokens else "", "\n\n")
+    if output_format == "deps":
+        return partial(_blocks, lambda parse, _: _head_dependencies(parse), "\n\n")
+    raise InputError(f"the {family.name} parser cannot write {output_format}")
+
+
+def _penn(answers: Sequence[Answer], first_number: int) -> str:
+    lines = []
+    for parsed, index in answers:
+        trees = parsed.bracketed()
+        if len(trees) == len(parsed.tokens):
+            lines.append(trees[index] if parsed.tokens[index] else "")
+        else:
+            lines.append("\t".join(map(str, Parse(parsed, index).nbest)))
+    return "\n".join(lines) + "\n"
+
+
+def _blocks(
+    write: Callable[[Parse, int], str], ending: str, answers: Sequence[Answer], first_number: int
+) -> str:
+    texts = (
+        write(parse, number)
+        for number, answer in enumerate(answers, first_number)
+        for parse in Parse(*answer).nbest
+    )
+    return "".join(text + ending if text else "\n" for text in texts)
+
+
+def _jsonl(with_nbest: bool, answers: Sequence[Answer], first_number: int) -> str:
+    records = {parsed: _records(parsed, with_nbest) for parsed in {each for each, _ in answers}}
+    text = "\n".join(records[parsed][index] for parsed, index in answers) + "\n"
+    for character in _LINE_BREAKS:
+        text = text.replace(character, f"\\u{ord(character):04x}")
+    return text
+
+
+def _records(parsed: Parsed, with_nbest: bool) -> dict[int, str]:
+    """A line of JSON for each sentence, by the index of its best tree."""
+    trees = _tree_records(parsed)
+    best = parsed.best()
+    lines = {}
+    for sentence, (first, end) in enumerate(zip(best, [*best[1:], len(trees)], strict=True)):
+        tokens = parsed.tokens[sentence]
+        record = {"tokens": tokens, "offsets": parsed.offsets(sentence), **trees[first]}
+        if with_nbest:
+            record["nbest"] = trees[first:end]
+        lines[first] = _to_json(record) if tokens else ""
+    return lines
+
+
+def _tree_records(parsed: Parsed) -> list[dict[str, Any]]:
+    forest = parsed.forest
+    name = forest.symbols.__getitem__
+    tags = list(map(name, forest.tags.tolist()))
+    columns = (each.tolist() for each in (forest.labels, forest.starts, forest.ends, forest.heads))
+    spans = [
+        {"label": name(label), "start": start, "end": end, "head": head}
+        for label, start, end, head in zip(*columns, strict=True)
+    ]
+    if forest.probabilities is not None:
+        for span, probability in zip(spans, forest.probabilities.tolist(), strict=True):
+            if not math.isnan(probability):
+                span["probability"] = probability
+    tag_offsets, span_offsets = forest.tag_offsets.tolist(), forest.phrase_offsets.tolist()
+    rows = zip(parsed.bracketed(), forest.scores.tolist(), forest.fallbacks.tolist(), strict=True)
+    return [
+        {
+            "tags": tags[tag_offsets[index] : tag_offsets[index + 1]],
+            "spans": spans[span_offsets[index] : span_offsets[index + 1]],
+            "tree": tree,
+            "score": score if math.isfinite(score) else None,
+            "fallback": fallback,
+            **parsed.details(index),
+        }
+        for index, (tree, score, fallback) in enumerate(rows)
+    ]
+
+
+def _head_dependencies(tree: Tree) -> str:
+    """CoNLL-U, in which the head word of each child depends on the head word of its phrase."""
+    head_words: dict[int, int] = {}
+    governors: dict[int, int] = {}
+    for node in reversed(list(tree.walk())):
+        below = [head_words[id(child)] for child in node.children]
+        head = head_words[id(node)] = below[node.head] if below else node.span[1]
+        governors.update((word, head) for word in below if word != head)
+    return "\n".join(
+        f"{number}\t{_field(leaf.word or '')}\t_\t_\t{_field(leaf.label)}\t_\t"
+        f"{governors.get(number, 0)}\t{'dep' if number in governors else 'root'}\t_\t_"
+        for number, leaf in enumerate(tree.leaves(), 1)
+    )
+
+
+def _field(token: str) -> str:
+    return token if token.strip() and token.isprintable() else escape(token)

@@ -1,0 +1,135 @@
+"""What a parser returns: a tree that stays arrays until someone looks inside it."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from treefold_trees.forest import Analysis, Forest
+from treefold_trees.tree import ROOT, Span, Tree
+
+if TYPE_CHECKING:
+    from treefold._text.sentence import Sentence
+
+_BUILT_ON_DEMAND = frozenset(Tree.__slots__) - {"label", "word"}
+
+
+class Parsed:
+    """One call's forest, with the user's own tokens for each of its sentences."""
+
+    def __init__(
+        self, forest: Forest, tokens: Sequence[Sequence[str]], origins: Sequence["Sentence | None"]
+    ) -> None:
+        self.forest = forest
+        self.tokens = tokens
+        self.origins = origins
+        self._bracketed: list[str] | None = None
+
+    @classmethod
+    def alone(cls, analyses: Sequence[Analysis], origin: "Sentence | None") -> "Parsed":
+        """One sentence's trees, best first."""
+        return cls(Forest.from_analyses([analyses]), [analyses[0].tree.words], [origin])
+
+    def bracketed(self) -> list[str]:
+        if self._bracketed is None:
+            # Only a sentence that is alone can be empty.
+            self._bracketed = (
+                self.forest.bracketed(self.tokens) if self.tokens[0] else [f"({ROOT})"]
+            )
+        return self._bracketed
+
+    def best(self) -> list[int]:
+        """The index of each sentence's best tree."""
+        return self.forest.sentences.searchsorted(range(len(self.tokens))).tolist()
+
+    def trees_of(self, sentence: int) -> range:
+        return range(*self.forest.sentences.searchsorted([sentence, sentence + 1]))
+
+    def offsets(self, sentence: int) -> Sequence[Span] | None:
+        origin = self.origins[sentence]
+        return None if origin is None else origin.offsets
+
+    def details(self, index: int) -> dict[str, Any]:
+        return {name: values[index] for name, values in self.forest.details.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parsed, (self.forest, self.tokens, self.origins)
+
+
+class Parse(Tree):
+    """A sentence's tree, under `TOP`, and what the parser knows about it.
+
+    `str(parse)` is the tree on one line. Each key of `details` is also an attribute.
+    """
+
+    __slots__ = ("_index", "_parsed")
+
+    def __init__(self, parsed: Parsed, index: int) -> None:
+        self.label = ROOT
+        self.word = None
+        self._parsed = parsed
+        self._index = index
+
+    @property
+    def tokens(self) -> list[str]:
+        """The sentence, in the characters that it was given in."""
+        return list(self._parsed.tokens[self._sentence])
+
+    @property
+    def words(self) -> list[str]:
+        return self.tokens
+
+    @property
+    def tags(self) -> list[str]:
+        forest = self._parsed.forest
+        first, end = forest.tag_offsets[self._index : self._index + 2]
+        return [forest.symbols[tag] for tag in forest.tags[first:end].tolist()]
+
+    @property
+    def score(self) -> float:
+        """Higher is better. What it measures depends on the parser."""
+        return float(self._parsed.forest.scores[self._index])
+
+    @property
+    def fallback(self) -> bool:
+        """Whether this tree stands in for a full analysis that was not found."""
+        return bool(self._parsed.forest.fallbacks[self._index])
+
+    @property
+    def details(self) -> Mapping[str, Any]:
+        """Values that only some parsers have, such as `partial` or `categories`."""
+        return self._parsed.details(self._index)
+
+    @property
+    def nbest(self) -> list["Parse"]:
+        """All the parses that were asked for and found for this sentence, best first."""
+        return [Parse(self._parsed, index) for index in self._parsed.trees_of(self._sentence)]
+
+    @property
+    def _sentence(self) -> int:
+        return int(self._parsed.forest.sentences[self._index])
+
+    def __getattr__(self, name: str) -> Any:
+        # Python comes here for a slot that is still unset.
+        if name in _BUILT_ON_DEMAND:
+            parsed, sentence = self._parsed, self._sentence
+            root = parsed.forest.tree(
+                self._index, parsed.tokens[sentence], parsed.offsets(sentence)
+            )
+            for slot in _BUILT_ON_DEMAND:
+                setattr(self, slot, getattr(root, slot))
+            return getattr(root, name)
+        if not name.startswith("_") and name in self._parsed.forest.details:
+            return self._parsed.forest.details[name][self._index]
+        raise AttributeError(f"'Parse' object has no attribute {name!r}")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._parsed.forest.details]
+
+    def __str__(self) -> str:
+        return self._parsed.bracketed()[self._index]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The rest of the batch stays behind.
+        parsed, sentence = self._parsed, self._sentence
+        trees = parsed.trees_of(sentence)
+        analyses = [parsed.forest.analysis(index, parsed.tokens[sentence]) for index in trees]
+        return Parse, (Parsed.alone(analyses, parsed.origins[sentence]), self._index - trees.start)

@@ -1,0 +1,174 @@
+"""A loaded model."""
+
+import copy
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
+
+from treefold._batching import CHARACTERS_A_TOKEN, REFUSED, Answer, Answerer, Request, batches
+from treefold._models import default_options, family_of, open_model, reading
+from treefold._options import check_count, check_options
+from treefold._parse import Parse
+from treefold._requests import Given, given, in_step, request
+from treefold._text.tokeniser import Tokeniser
+from treefold._workers import ordered_map
+from treefold_trees.engine import Batch
+from treefold_trees.errors import InputError
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.tree import Span
+
+ENGINES = ("runtime", "reference")
+
+# The reference gains nothing from a batch, and is slow enough for a large one to feel stuck.
+_REFERENCE_BATCH_TOKENS = 500
+
+
+def load(
+    model: str | os.PathLike[str] = "cascade", *, engine: str = "runtime", **options: Any
+) -> "Parser":
+    """Load a bundled model by name, or a model file. `options` replace the model's defaults."""
+    return Parser(open_model(model), engine, options)
+
+
+class Parser:
+    """Made by `load`. It can be pickled, and shared between threads.
+
+    Every method takes the parser's options as keywords, for that call alone.
+    """
+
+    def __init__(self, model: ModelFile, engine: str, options: Mapping[str, Any]) -> None:
+        if engine not in ENGINES:
+            raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
+        self._model = model
+        self._engine_name = engine
+        self._family = family_of(model)
+        defaults = default_options(model)
+        self._options = defaults | self._checked(options)
+        self._batch_tokens = self._family.batch_tokens
+        if engine == "reference":
+            self._batch_tokens = min(self._batch_tokens, _REFERENCE_BATCH_TOKENS)
+        with reading(model):
+            self._tokeniser = Tokeniser(model.manifest["tokeniser"])
+            self._engine = getattr(self._family, engine)(model)
+            # Members that do not fit each other show only in use: better now than in mid-corpus.
+            tags = None if "tagger" in model.manifest else [["X", "X"]]
+            self._engine.parse(Batch([["a", "b"]], tags), defaults)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Every option of this parser, with the value that it has unless a call gives another."""
+        return dict(self._options)
+
+    @property
+    def manifest(self) -> dict[str, Any]:
+        """What the model file says about itself."""
+        return copy.deepcopy(self._model.manifest)
+
+    def parse(
+        self,
+        sentence: str | Sequence[str],
+        *,
+        tags: Sequence[str] | None = None,
+        constraints: Sequence[Span] | None = None,
+        **options: Any,
+    ) -> Parse:
+        """Parse one sentence: a string, which is tokenised but never split, or a list of tokens.
+
+        `tags` are one a token, and take the tagger's place. `constraints` are half-open token
+        spans that should be constituents. A sentence over a limit raises `InputError`.
+        """
+        answerer = self._answerer(options, constraints)
+        [answer] = answerer([request(given(sentence, tags, constraints), self._tokeniser)])
+        parse = Parse(*answer)
+        if cause := getattr(parse, REFUSED, None):
+            raise InputError(cause)
+        return parse
+
+    def pipe(
+        self,
+        sentences: Iterable[str | Sequence[str]],
+        *,
+        tags: Iterable[Sequence[str] | None] | None = None,
+        constraints: Iterable[Sequence[Span] | None] | None = None,
+        jobs: int = 1,
+        batch_size: int | None = None,
+        **options: Any,
+    ) -> Iterator[Parse]:
+        """Parse many sentences in batches: lazily, in order, and with one result for each.
+
+        `tags` and `constraints` have an item for each sentence. `batch_size` caps the sentences
+        in a batch. A sentence over a limit gets a flat fallback tree and a warning.
+        """
+        if isinstance(sentences, str):
+            raise InputError("pipe takes many sentences; for a string use parse or parse_text")
+        self._answerer(options, constraints)  # a mistake shows now, not at the first result
+        most = None if batch_size is None else check_count("batch_size", batch_size)
+        items = in_step(sentences, tags, constraints)
+        work = batches(items, _length, repeat(self._batch_tokens), most)
+        return _parses(_Work(self, options), work, check_count("jobs", jobs))
+
+    def parse_text(self, text: str, *, jobs: int = 1, **options: Any) -> list[Parse]:
+        """Split running text into sentences and parse them. Offsets count from its start."""
+        if not isinstance(text, str):
+            raise InputError(f"text must be a string, not {type(text).__name__}")
+        self._answerer(options)
+        requests = (Request(each.tokens, origin=each) for each in self._tokeniser.split(text))
+        work = batches(requests, _length, repeat(self._batch_tokens))
+        return list(_parses(_Work(self, options), work, check_count("jobs", jobs)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parser, (self._model, self._engine_name, self._options)
+
+    def __repr__(self) -> str:
+        return f"<Parser {self._family.name} ({self._engine_name}) from {self._model.source}>"
+
+    def _checked(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        return check_options(options, self._family.options, f"the {self._family.name} parser")
+
+    def _answerer(self, options: Mapping[str, Any], constraints: object = None) -> Answerer:
+        if constraints is not None and not self._family.takes_constraints:
+            raise InputError(f"the {self._family.name} parser takes no constraints")
+        settled = self._options | self._checked(options) if options else self._options
+        return Answerer(self._family, self._engine, settled)
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What is done with each batch, here or in a worker."""
+
+    parser: Parser
+    options: Mapping[str, Any]
+
+    def __call__(self, items: Sequence[Given | Request]) -> tuple[list[Answer], InputError | None]:
+        """The answers up to the first faulty sentence, and its fault."""
+        requests, fault = [], None
+        tokeniser = self.parser._tokeniser
+        try:
+            for item in items:
+                requests.append(item if isinstance(item, Request) else request(item, tokeniser))
+        except InputError as error:
+            fault = error
+        return self.parser._answerer(self.options)(requests), fault
+
+
+def _parses(work: _Work, items: Iterable[Sequence[Given | Request]], jobs: int) -> Iterator[Parse]:
+    number = 0
+    with closing(ordered_map(work, items, jobs)) as results:
+        for answers, fault in results:
+            for parsed, index in answers:
+                number += 1
+                if REFUSED in parsed.forest.details:
+                    cause = parsed.forest.details[REFUSED][index]
+                    warnings.warn(f"sentence {number}: {cause}; it gets a flat tree", stacklevel=2)
+                yield Parse(parsed, index)
+            if fault:
+                raise InputError(f"sentence {number + 1}: {fault}")
+
+
+def _length(item: Given | Request) -> int:
+    sentence = item[0]
+    return len(sentence) // CHARACTERS_A_TOKEN if isinstance(sentence, str) else len(sentence)

@@ -1,0 +1,108 @@
+"""Files to formatted parses, in two steps: a cheap one that cuts, and one that workers share."""
+
+import select
+import sys
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain, repeat
+from typing import NamedTuple
+
+from treefold._batching import CHARACTERS_A_TOKEN, REFUSED, Request, batches
+from treefold._output import writer
+from treefold._parser import Parser
+from treefold._text.formats import Piece, read_pieces, sentences_of
+from treefold._workers import ordered_map
+from treefold_trees.decoding import Source, is_stdin
+
+# Small batches come first, so that the first tree does not wait for a thousand others.
+_FIRST_BATCH_TOKENS = (20, 500)
+_PAUSE_SECONDS = 0.05
+
+
+class Task(NamedTuple):
+    piece: Piece
+    first_number: int  # of its first sentence; counted only for the formats that show it
+    eager: bool  # whether someone is waiting for its first tree
+
+    @property
+    def characters(self) -> int:
+        tokens = sum(len(sentence.tokens) or 1 for sentence in self.piece.sentences)
+        return len(self.piece.text) + CHARACTERS_A_TOKEN * tokens
+
+
+class Output(NamedTuple):
+    data: bytes
+    sentences: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """Call it on a task, in any process, for that task's output."""
+
+    parser: Parser
+    input_format: str
+    output_format: str
+    encoding: str | None = None
+    with_nbest: bool = False
+    keep_tags: bool = False
+
+    def __post_init__(self) -> None:
+        writer(self.parser._family, self.output_format, self.with_nbest)
+
+    def tasks(
+        self, sources: Sequence[Source], size: int | None = None
+    ) -> Iterator[tuple[int, Task]]:
+        """Each source's index with each of its pieces, of at most about `size` characters."""
+        tokeniser = self.parser._tokeniser
+        # A little under a batch, or most pieces would leave a small second batch over.
+        size = min(size or sys.maxsize, self.parser._batch_tokens * (CHARACTERS_A_TOKEN - 1))
+        number, eager = 1, True
+        for index, source in enumerate(sources):
+            for piece in read_pieces(
+                source, self.input_format, tokeniser, encoding=self.encoding, size=size
+            ):
+                yield index, Task(piece, number, eager)
+                eager = False
+                if self.output_format in self.parser._family.writers:
+                    number += len(sentences_of(piece, tokeniser))
+
+    def __call__(self, task: Task) -> list[Output]:
+        return list(self._outputs(task))
+
+    def run(self, sources: Sequence[Source], jobs: int) -> Generator[Output, None, None]:
+        tasks = (task for _, task in self.tasks(sources))
+        if jobs == 1:
+            yield from chain.from_iterable(map(self._outputs, tasks))
+            return
+        would_wait = _input_has_paused if any(map(is_stdin, sources)) else lambda: False
+        with closing(ordered_map(self, tasks, jobs, would_wait)) as results:
+            yield from chain.from_iterable(results)
+
+    def _outputs(self, task: Task) -> Iterator[Output]:
+        parser = self.parser
+        answerer = parser._answerer({})
+        write = writer(parser._family, self.output_format, self.with_nbest)
+        budgets = chain(_FIRST_BATCH_TOKENS if task.eager else (), repeat(parser._batch_tokens))
+        number = task.first_number
+        sentences = sentences_of(task.piece, parser._tokeniser)
+        for batch in batches(sentences, lambda sentence: len(sentence.tokens), budgets):
+            answers = answerer(
+                [Request(s.tokens, s.tags if self.keep_tags else None, (), s) for s in batch]
+            )
+            warnings = [
+                f"{sentence.source}:{sentence.line}: {causes[0]}; it gets a flat tree"
+                for sentence, (parsed, _) in zip(batch, answers, strict=True)
+                if (causes := parsed.forest.details.get(REFUSED))
+            ]
+            data = write(answers, number).encode(errors="backslashreplace")
+            yield Output(data, len(batch), warnings)
+            number += len(batch)
+
+
+def _input_has_paused() -> bool:
+    try:
+        return not select.select([sys.stdin], [], [], _PAUSE_SECONDS)[0]
+    except (OSError, TypeError, ValueError):  # Windows can select only sockets
+        return sys.stdin is not None and sys.stdin.isatty()
