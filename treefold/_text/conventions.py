@@ -34,6 +34,7 @@ def general_english() -> dict[str, Any]:
         "titles": english.TITLES,
         "before_numbers": english.BEFORE_NUMBERS,
         "starters": english.STARTERS,
+        "reporting_verbs": english.REPORTING_VERBS,
     }
 
 
@@ -154,7 +155,7 @@ def _english_for(counts: _Counts, learned: dict[str, Any]) -> dict[str, list[str
     if sum(map(bool, common)) < 3 or sum(common) < counts.total / 50:
         return {}
     general = general_english()
-    keys = ["abbreviations", "titles", "before_numbers", "starters", "clipped"]
+    keys = ["abbreviations", "titles", "before_numbers", "starters", "reporting_verbs", "clipped"]
     if any(counts.words[clitic] for clitic in english.CLITICS):
         keys.append("clitics")
     if learned.get("prefixes"):

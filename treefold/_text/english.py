@@ -31,5 +31,7 @@ STARTERS = _words("""
     All Both Each One No Not Is Are Was Were Do Does Did Please Mr. Mrs. Ms. Dr.
 """)
 
+REPORTING_VERBS = _words("said says asked asks ask cried shouted replied whispered yelled called")
+
 PREFIXES = _words("anti co counter cross de e ex inter mid multi non post pre pro re semi sub un")
 SUFFIXES = _words("esque fold less like wise")

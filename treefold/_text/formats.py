@@ -51,7 +51,8 @@ def read_pieces(
     """Pieces of about `size` characters or fewer, each as soon as its input has arrived."""
     if input_format not in INPUT_FORMATS:
         raise InputError(f"unknown input format {input_format!r}: use {', '.join(INPUT_FORMATS)}")
-    blocks, source = read_blocks(path, encoding), source_name(path)
+    blocks = read_blocks(path, encoding, whole_lines=input_format != "text")
+    source = source_name(path)
     if input_format == "text":
         return prose_pieces(blocks, source, tokeniser, size)
     if input_format in _ANNOTATED:

@@ -30,6 +30,7 @@ _CANDIDATE = rf"""
       | (?<=[\n\r]) (?:(?<=\r)\n)?+ [^\S\n\r]*+ (?: [\n\r] | (?P<item>(?=[{_BULLETS}]|{_LIST_MARK})) )
     )
 """
+_ITEM_NUMBER = re.compile(r"(?:^\d?\d|^[a-h]|[:;]\s+\d)\.\Z")
 _NON_SPACE = re.compile(r"\S")
 _NEXT_WORD = re.compile(r"\s*+(\S*+)")
 
@@ -43,6 +44,7 @@ class Splitter:
         self._before_numbers = in_any_case(conventions["before_numbers"])
         self._before_numbers -= in_any_case(conventions["abbreviations"])
         self._starters = in_any_case(conventions["starters"])
+        self._reporting_verbs = in_any_case(conventions["reporting_verbs"])
 
     @cached_property
     def _candidate(self) -> re.Pattern[str]:
@@ -76,23 +78,36 @@ class Splitter:
             elif end + 1 == edge and text[end] in " \xa0":
                 return None
             else:
-                stop = candidate.start()
-                before = text[max(start, stop - _LONGEST_ABBREVIATION) : stop + 1]
-                word = before.rsplit(None, 1)[-1]
-                if len(before) == len(word) <= 3 and word[:-1].isdigit() and word[-1] == ".":
-                    continue  # the number of a list item
-                tokens = self._words[word]
-                if stop + 1 == end and len(tokens) > 1 and tokens[-1] in (".", "!", "?"):
-                    return end
-                following = _NEXT_WORD.match(text, end, limit)
-                assert following is not None
-                if following.end() == edge:
-                    return None
-                if self._ends_sentence(fold(tokens[-1]), stop + 1 < end, following[1]):
-                    return end
+                ends = self._judge_stop(text, start, candidate.start(), end, edge)
+                if ends is not False:
+                    return end if ends else None
         if runs_on:
             return _last_gap(text, start, limit)
         return len(text) if complete else None
+
+    def _judge_stop(self, text: str, start: int, stop: int, end: int, edge: int) -> bool | None:
+        """Whether a stop, with closers up to `end`, ends its sentence; None if not yet known."""
+        first = stop - _LONGEST_ABBREVIATION
+        word = text[first if first > start else start : stop + 1].rsplit(None, 1)[-1]
+        if len(word) <= 3 and _ITEM_NUMBER.search(text[max(first, start) : stop + 1]):
+            return False
+        tokens = self._words[word]
+        closed = stop + 1 < end
+        if not closed and len(tokens) > 1 and tokens[-1] in ".!?":
+            return True
+        last_token = fold(tokens[-1])
+        limit = start + LONGEST_SENTENCE
+        next_word = _next_word(text, end, limit)
+        if next_word.end() == edge:
+            return None
+        if not self._ends_sentence(last_token, closed, next_word[1]):
+            return False
+        if closed and last_token[-1:] in "?!":  # "Why?" Ann asked.
+            verb = _next_word(text, next_word.end(), limit)
+            if verb.end() == edge:
+                return None
+            return self._first_token(verb[1]) not in self._reporting_verbs
+        return True
 
     def _ends_sentence(self, last_token: str, closed: bool, next_word: str) -> bool:
         """Decide a doubtful stop; `closed` says that a quote or bracket comes after it."""
@@ -118,6 +133,12 @@ class Splitter:
             if token[:1].isalnum():
                 return token
         return ""
+
+
+def _next_word(text: str, position: int, limit: int) -> re.Match[str]:
+    match = _NEXT_WORD.match(text, position, limit)
+    assert match is not None  # the word may be empty
+    return match
 
 
 def _in_list(text: str, start: int, line_end: int) -> bool:
