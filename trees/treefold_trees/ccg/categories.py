@@ -18,7 +18,13 @@ MAX_LENGTH = 1000
 MAX_DEPTH = 60
 
 _PUNCTUATION = frozenset({",", ".", ":", ";", "LRB", "RRB", "LQU", "RQU"})
-_VERBAL_FEATURES = frozenset({"dcl", "b", "ng", "pt", "pss", "to"})
+# "Help" in "help win", and "she said" after a quotation.
+_VERBS_LIKE_MODIFIERS = frozenset(
+    {
+        "S[dcl]\\S[dcl]",
+        *(f"(S[{f}]\\NP)/(S[{f}]\\NP)" for f in ("dcl", "b", "ng", "pt", "pss", "to")),
+    }
+)
 _CONJ_MARK = "[conj]"
 _PIECE = re.compile(r"([^\s()/\\\[\]<>]+)(?:\[(\w+)\])?|(.)", re.DOTALL)
 _PMB_ATOM = re.compile(r"([a-z]+)(?::(\w+))?")
@@ -66,10 +72,9 @@ class Category:
 
     @property
     def is_modifier(self) -> bool:
-        """X/X or X\\X. With a verbal feature that shape is a verb, like "help" in "help win"."""
-        if self.result is None or self.result is not self.argument:
-            return False
-        return self.result.is_modifier or self.target.feature not in _VERBAL_FEATURES
+        """X/X or X\\X, unless it is one of the verbs that have this shape."""
+        same = self.result is not None and self.result is self.argument
+        return same and self._text not in _VERBS_LIKE_MODIFIERS
 
     @property
     def is_raised(self) -> bool:

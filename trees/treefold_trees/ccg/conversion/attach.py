@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from treefold_trees.ccg.categories import COMMA, NP, Category, atom
+from treefold_trees.ccg.categories import COMMA, NP, SEMICOLON, Category, atom
 from treefold_trees.ccg.conversion.nodes import ADJECTIVAL, Node
 from treefold_trees.ccg.conversion.roles import NOUN_PHRASES, NOUNS
 from treefold_trees.ccg.conversion.steps import (
@@ -18,7 +18,7 @@ from treefold_trees.ccg.conversion.steps import (
     TypeChange,
 )
 
-_COLON, _BRACKET = atom(":"), atom("LRB")
+_COLON, _STOP, _BRACKET = atom(":"), atom("."), atom("LRB")
 
 
 def adapted(node: Node) -> Step:
@@ -63,19 +63,24 @@ def _attach_side(
     for place, node in enumerate(outwards):
         following = outwards[place + 1] if place + 1 < len(outwards) else None
         if node.mark and node.word:
-            if following and following not in complements and _links(node, following):
+            is_adjunct = following and following not in complements and not _fills(following, step)
+            if following and is_adjunct and _links(node, following):
                 link = node
             else:
                 step = Punctuated(step, node.word, node.mark, side)
         elif node in complements:
             step = Complement(step, adapted(node), side, complements[node])
-        elif side == RIGHT and step.gap and step.gap.index == node.index:
+        elif side == RIGHT and step.gap and _fills(node, step):
             # Right node raising: the phrase that all the conjuncts lack.
             step = Complement(Bound(step), node.step, RIGHT, step.gap.category)
         else:
             step = Adjunct(step, _as_modifier(node, link, side, of_noun), side)
             link = None
     return step
+
+
+def _fills(node: Node, step: Step) -> bool:
+    return step.gap is not None and step.gap.filler == node.index
 
 
 def _stands_alone(node: Node) -> bool:
@@ -89,7 +94,7 @@ def _stands_alone(node: Node) -> bool:
 def _links(mark: Node, dependent: Node) -> bool:
     if mark.mark is COMMA and "VOC" in dependent.functions and len(dependent.children) == 1:
         return False
-    is_link = mark.mark in (COMMA, _COLON) and mark.label != "HYPH"
+    is_link = mark.mark in (COMMA, SEMICOLON, _COLON, _STOP) and mark.label != "HYPH"
     return is_link and _stands_alone(dependent) and not dependent.step.gap
 
 

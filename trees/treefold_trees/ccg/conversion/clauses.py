@@ -92,6 +92,8 @@ def _is_small_clause(clause: Node) -> bool:
         return False
     if any(child.label == "VP" and child.category is _FINITE for child in clause.children):
         return False
+    if clause.children[-1].label in CLAUSES and is_subject(clause.children[-1]):
+        return False
     return bool(clause.subject_trace) or any(map(is_subject, clause.children))
 
 
@@ -139,7 +141,12 @@ def build_sentence(node: Node) -> None:
     subject = subject or next(filter(is_subject, children[head + 1 :]), None)
     node.verbal = predicate.verbal or is_verb
     node.category = predicate.category
-    if subject and (node.verbal or "PRD" in predicate.functions) and predicate.label not in CLAUSES:
+    if subject and subject.label in CLAUSES and not is_verb and subject in children[head:]:
+        # In "make sure it works", the clause is better seen as the adjective's complement.
+        complements[subject] = subject.category
+    elif (
+        subject and (node.verbal or "PRD" in predicate.functions) and predicate.label not in CLAUSES
+    ):
         complements[subject] = NP
         feature = predicate.category.target.feature if node.verbal else ADJECTIVAL.target.feature
         inverted = is_verb and node.label != "S" and not topic and children[head + 1 :]
@@ -157,9 +164,11 @@ def _is_topic(fronted: Node, predicate: Node) -> bool:
     """Whether a fronted phrase is a quotation or predicate, which the verb takes on its left."""
     if predicate.label != "VP" and predicate.label not in VERB_FEATURES:
         return False
-    if predicate.step.gap and predicate.step.gap.index == fronted.index:
+    if predicate.step.gap and predicate.step.gap.filler == fronted.index:
         return False
-    return not fronted.is_adverbial and not is_subject(fronted) and fronted.label != "PP"
+    if fronted.label == "PP":
+        return "PRD" in fronted.functions
+    return not fronted.is_adverbial and not is_subject(fronted)
 
 
 def _open_verb_phrase(node: Node, head: int) -> int:
@@ -178,7 +187,7 @@ def _attach_with_topicalisation(node: Node, head: int, complements: dict[Node, C
     """A fronted object takes the rest of the clause, as a question word does."""
     children = node.children
     gaps = [node.trace, *(child.step.gap for child in children[head:])]
-    indices = {gap.index for gap in gaps if gap}
+    indices = {gap.filler for gap in gaps if gap}
     filler = next((p for p in range(head) if children[p].index in indices), None)
     if filler is None or any(child in complements for child in children[: filler + 1]):
         node.step = attach(children, head, complements, node.trace)
@@ -193,7 +202,7 @@ def _attach_with_topicalisation(node: Node, head: int, complements: dict[Node, C
 def _bind(clause: Node, index: str) -> Node:
     """The clause as its filler sees it: S/NP, if it has the gap of that index."""
     gap = clause.step.gap
-    if gap is None or index not in ("", gap.index):
+    if gap is None or index not in ("", gap.filler):
         return clause
     bound = clause.over([clause])
     bound.step, bound.category = Bound(clause.step), functor(clause.category, FORWARD, gap.category)
@@ -212,18 +221,26 @@ def build_subordinate(node: Node) -> None:
         node.step = attach(node.children, head)
         node.category, node.verbal = node.children[head].category, first.verbal
         return
+    node.category = _subordinate_category(node, first)
     if _spelling(first) == "for":
-        trace = _splice_small_clauses(node, head)
-        complements = {child: child.category for child in node.children[head + 1 :]}
-        complements = {c: kind for c, kind in complements.items() if not (c.mark or is_aside(c))}
-    else:
-        trace, body = None, take_body(node, head)
-        if first.label in WH_PHRASES or node.null_wh is not None:
-            node.children[body] = _bind(node.children[body], node.null_wh or first.index)
-        complements = {node.children[body]: node.children[body].category}
+        _build_for_clause(node, head)
+        return
+    body = take_body(node, head)
+    if first.label in WH_PHRASES or node.null_wh is not None:
+        node.children[body] = _bind(node.children[body], node.null_wh or first.index)
+    node.step = attach(node.children, head, {node.children[body]: node.children[body].category})
+
+
+def _build_for_clause(node: Node, head: int) -> None:
+    """In "a book for you to read", "for" takes subject and predicate, and passes the gap on."""
+    trace = _splice_small_clauses(node, head)
+    rest = node.children[head + 1 :]
+    complements = {child: child.category for child in rest if not (child.mark or is_aside(child))}
     _lower_adjuncts(node, head, complements)
     node.step = attach(node.children, head, complements, trace)
-    node.category = _subordinate_category(node, first)
+    if node.null_wh is not None and node.step.gap:
+        bound = _bind(node, node.null_wh)
+        node.step, node.category, node.verbal = bound.step, bound.category, True
 
 
 def _has_body(node: Node, head: int) -> bool:

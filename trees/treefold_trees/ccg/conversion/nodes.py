@@ -111,7 +111,7 @@ def _mark(tag: str, word: str) -> Category | None:
 
 def _moved(tree: Tree) -> tuple[set[str], set[str]]:
     """The indices of all *T* traces, and those whose fillers bind a gap in a category."""
-    fronted, raised, fillers, indices = set(), set(), set(), set()
+    fronted, raised, fillers, indices = (set[str]() for _ in range(4))
     for node in tree.walk():
         if node.label == EMPTY_TAG and (match := _MOVEMENT.fullmatch(node.word or "")):
             (fronted if match[1] == "T" else raised).add(match[2])
@@ -145,7 +145,7 @@ def _gap(empty: _Empty, extracted: set[str]) -> Gap | None:
     if not match or match[2] not in extracted or empty.node.is_adverbial:
         return None
     kind = _GAP_CATEGORIES.get(empty.node.label)
-    return kind and Gap(match[2], kind)
+    return Gap(match[2], kind) if kind else None
 
 
 def _note(parent: Node, empty: _Empty, extracted: set[str]) -> None:
@@ -153,7 +153,7 @@ def _note(parent: Node, empty: _Empty, extracted: set[str]) -> None:
     if empty.node.label.startswith("WH"):
         parent.null_wh = empty.node.index
     elif "SBJ" in empty.node.functions:
-        parent.subject_trace = gap.index if gap else ""
+        parent.subject_trace = gap.filler if gap else ""
     elif gap and parent.label in _GAP_HOLDERS:
         parent.trace = gap
     elif empty.node.label == "NP" and _PASSIVE.fullmatch(empty.text):

@@ -86,6 +86,11 @@ def build_prepositional_phrase(node: Node) -> None:
 def build_adjective_phrase(node: Node) -> None:
     """ADJP and ADVP."""
     head = find_head(node.label, node.children)
+    inner = node.children[head]
+    if inner.label == node.label and not (inner.enclosed or inner.coordinated or inner.trace):
+        # In "more eager to go", "more" then modifies the whole, and has its usual category.
+        node.children[head : head + 1] = inner.children
+        head += find_head(inner.label, inner.children)
     complements = {
         child: child.category
         for place, child in enumerate(node.children)

@@ -47,9 +47,9 @@ class ConversionError(InputError):
 
 
 class Gap(NamedTuple):
-    """A complement that stands elsewhere, and the index that it shares with its filler."""
+    """A complement that stands elsewhere, with the index of its filler."""
 
-    index: str
+    filler: str
     category: Category
 
 
@@ -216,10 +216,7 @@ class TypeChange(Step):
         self.gap = self.body.gap
 
     def derive(self, category: Category) -> Deriving:
-        simple_modifier = (
-            category.is_modifier and category.result and not category.result.is_modifier
-        )
-        changes = simple_modifier or (category is NP and self.own is not NP)
+        changes = category.is_modifier or (category is NP and self.own is not NP)
         if changes and self.gap:
             raise ConversionError("extraction from an adjunct or subject")
         body = yield self.body, self.own if changes else category
