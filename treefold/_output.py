@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -32,7 +32,7 @@ def writer(family: Family, output_format: str, with_nbest: bool) -> Writer:
     if output_format in family.writers:
         own = family.writers[output_format]
         ending = "\n" if output_format == "auto" else "\n\n"
-        return partial(_blocks, lambda parse, number: own(parse, parse.details, number), ending)
+        return partial(_blocks, lambda parse, number: own(parse, _Details(parse), number), ending)
     if output_format == "penn":
         return _penn
     if output_format == "jsonl":
@@ -40,8 +40,25 @@ def writer(family: Family, output_format: str, with_nbest: bool) -> Writer:
     if output_format == "pretty":
         return partial(_blocks, lambda parse, _: pretty(parse) if parse.tokens else "", "\n\n")
     if output_format == "deps":
-        return partial(_blocks, lambda parse, _: _head_dependencies(parse), "\n\n")
+        return partial(_blocks, lambda parse, _: head_dependencies(parse), "\n\n")
     raise InputError(f"the {family.name} parser cannot write {output_format}")
+
+
+class _Details(Mapping[str, Any]):
+    """Some details are worked out on request, and a writer should pay only for those it reads."""
+
+    def __init__(self, parse: Parse) -> None:
+        self._columns = parse._parsed.forest.details
+        self._index = parse._index
+
+    def __getitem__(self, name: str) -> Any:
+        return self._columns[name][self._index]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
 
 
 def _penn(answers: Sequence[Answer], first_number: int) -> str:
@@ -116,7 +133,7 @@ def _tree_records(parsed: Parsed) -> list[dict[str, Any]]:
     ]
 
 
-def _head_dependencies(tree: Tree) -> str:
+def head_dependencies(tree: Tree) -> str:
     """CoNLL-U, in which the head word of each child depends on the head word of its phrase."""
     head_words: dict[int, int] = {}
     governors: dict[int, int] = {}
