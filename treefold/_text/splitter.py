@@ -22,12 +22,13 @@ _LIST_MARK = r"(?:[-*+–]|\d{1,2}[.)])\s"
 # One character class comes first because the regex engine scans quickly for that.
 _CANDIDATE = rf"""
     [{_SPACED_STOPS}{_UNSPACED_STOPS}{_LINE_ENDS}]
-    (?: (?<=[{_SPACED_STOPS}]) (?P<stop>
-            (?: [{re.escape(_CLOSERS)}☀-➿\U0001F300-\U0001FAFF] | \[\d{{1,3}}\] )*+
-        ) (?=\s) (?![ \xa0][.!?,;])
+    (?: (?<=[{_SPACED_STOPS}])                     # a stop, with closers, emoji and footnote marks
+        (?P<stop> (?: [{re.escape(_CLOSERS)}☀-➿\U0001F300-\U0001FAFF] | \[\d{{1,3}}\] )*+ )
+        (?=\s) (?![ \xa0][.!?,;])
       | (?<=[{_UNSPACED_STOPS}]) [{_UNSPACED_STOPS}{re.escape(_UNSPACED_CLOSERS)}]*+
       | (?<=\u2029)
-      | (?<=[\n\r]) (?:(?<=\r)\n)?+ [^\S\n\r]*+ (?: [\n\r] | (?P<item>(?=[{_BULLETS}]|{_LIST_MARK})) )
+      | (?<=[\n\r]) (?:(?<=\r)\n)?+ [^\S\n\r]*+    # a line end, then a blank line or a list item
+        (?: [\n\r] | (?P<item> (?=[{_BULLETS}]|{_LIST_MARK}) ) )
     )
 """
 _ITEM_NUMBER = re.compile(r"(?:^\d?\d|^[a-h]|[:;]\s+\d)\.\Z")
@@ -95,7 +96,8 @@ class Splitter:
         closed = stop + 1 < end
         if not closed and len(tokens) > 1 and tokens[-1] in ".!?":
             return True
-        last_token = fold(tokens[-1])
+        spaced_ellipsis = word == "." and text[max(start, stop - 2) : stop].startswith(".")
+        last_token = "..." if spaced_ellipsis else fold(tokens[-1])
         limit = start + LONGEST_SENTENCE
         next_word = _next_word(text, end, limit)
         if next_word.end() == edge:

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from treefold._text.conventions import general_english
+from treefold._text.folding import cut_like, fold
 from treefold._text.sentence import Sentence
 from treefold._text.splitter import Splitter
 from treefold._text.words import WordCutter
 
+_CLOSERS = frozenset(["'", '"', "''", ")", "]"])
 _MOST_CLOSERS = 3
 
 
@@ -71,8 +73,8 @@ class Tokeniser:
 def _free_last_stop(tokens: list[str]) -> None:
     """An abbreviation that ends a sentence gives up its full stop, as in the treebanks."""
     for index in range(len(tokens) - 1, max(-1, len(tokens) - 2 - _MOST_CLOSERS), -1):
-        token = tokens[index]
-        if token[-1] == "." and token[-2:-1].isalpha():
-            tokens[index : index + 1] = [token[:-1], "."]
-        if token not in "\"'’”)]»":
+        folded = fold(tokens[index])
+        if folded.endswith(".") and folded[-2:-1].isalpha():
+            tokens[index : index + 1] = cut_like(tokens[index], [folded[:-1], "."])
+        if folded not in _CLOSERS:
             return

@@ -20,16 +20,19 @@ _ADDRESS = r"""
   | \w[\w.+-]{0,63}+ @ [\w-]++ (?:\.[\w-]++)++
 """
 _TOKEN = r"""
-    {clipped}
-    (?: [A-Z]{{1,2}}\$ | [A-Z](?:\+\+|\#)(?!\w) )            # US$ C++
+    '(?i:{clipped})(?![\w'])                                        # '90s 'em 's
+  | [A-Z]{{1,2}}\$ | [A-Z](?:\+\+|\#)(?!\w)                         # US$ C++
   | (?: (?<![\w.)\]]) (?: [.{signs}](?=\d) | [\#@](?=[^\W\d]) ) )?  # .5 -70 @name
-    \w++ (?: (?: [.'&{joiners}] | (?<=\d) (?: [.{number_joiners}](?=\d) | ,(?=\d{{3}}(?!\d)) ) )
-             \w++ )*+
-    (?: \(e?s\) | \+(?![\w/+]) | \.(?!\.) )?                 # gene(s) Ca2+ Mr.
-  | -[LR][RSC]B- | \.++ | [!?]++ | [-{dash}]++ | ''
-  | °[CF]\b
-  | \*++ | =++ | \#++ | ~++ | <++ | >++ | \|++
-  | [\U0001F1E6-\U0001F1FF]{{2}}                             # a flag
+    \w++
+    (?: (?: [.'&] | -(?![LR][RSC]B-)                                # hyphens are cut later
+          | (?<=\d) (?: [.{number_joiners}](?=\d) | ,(?=\d{{3}}(?!\d)) )
+          | (?!(?<=\d).\d) [.{word_joiners}]
+        ) \w++
+    )*+
+    (?: \(e?s\) | \+(?![\w/+]) | \.(?!\.) )?                        # gene(s) Ca2+ Mr.
+  | -[LR][RSC]B- | °[CF]\b | '' | \.++ | [!?]++ | [-{dash}]++
+  | \$++ | \+++ | \*++ | =++ | \#++ | ~++ | <++ | >++ | \|++
+  | [\U0001F1E6-\U0001F1FF]{{2}}                                    # a flag
   | .
 """
 
@@ -57,9 +60,9 @@ class WordCutter(dict[str, tuple[str, ...]]):
         self._fused = {pair.replace(" ", ""): pair.index(" ") for pair in conventions["fused"]}
         clipped = [w[1:] for w in conventions["clipped"] + conventions["clitics"] if w[0] == "'"]
         self._token_source = _TOKEN.format(
-            clipped="'(?i:{})(?![\\w'])|".format("|".join([r"\d\ds?", *map(re.escape, clipped)])),
+            clipped="|".join([r"\d\ds?", *map(re.escape, clipped)]),
             signs=re.escape(conventions["signs"]),
-            joiners=re.escape(conventions["word_joiners"].replace("-", "") + "-"),
+            word_joiners=re.escape(conventions["word_joiners"].replace("-", "")),
             number_joiners=re.escape(conventions["number_joiners"]),
             dash=DASH,
         )
@@ -73,8 +76,11 @@ class WordCutter(dict[str, tuple[str, ...]]):
         return re.compile(rf"(?=\w)({_ADDRESS})", re.VERBOSE)
 
     def __missing__(self, word: str) -> tuple[str, ...]:
-        if word.isalnum() and word.isascii() and word.lower() not in self._fused:
-            tokens: tuple[str, ...] = (word,)
+        stem = word[:-1] if word[-1:] in ",.;:!?)" else word
+        if stem.isalnum() and stem.isascii() and stem.lower() not in self._fused:
+            # A short cut for most new words: letters, and at most one mark after them.
+            whole = stem == word or (word[-1] == "." and self._is_abbreviation(stem))
+            tokens: tuple[str, ...] = (word,) if whole else (stem, word[-1])
         else:
             folded = fold(word)
             parts = self._cut(folded)
@@ -90,13 +96,13 @@ class WordCutter(dict[str, tuple[str, ...]]):
             return [word]
         if "@" not in word and "ww." not in word.lower() and not ("/" in word and "." in word):
             return self._cut_between_addresses(word)
-        tokens = []
+        tokens: list[str] = []
         for index, part in enumerate(self._address.split(word)):
             tokens += [part] if index % 2 else self._cut_between_addresses(part)
         return tokens
 
     def _cut_between_addresses(self, text: str) -> list[str]:
-        tokens = []
+        tokens: list[str] = []
         for token in self._token.findall(text):
             if len(token) == 1 or not (token[0].isalnum() or token[-1] == "." != token[0]):
                 tokens.append(token)
@@ -104,17 +110,21 @@ class WordCutter(dict[str, tuple[str, ...]]):
                 tokens += self._cut_compound(token)
             else:
                 tokens += self._cut_compound(token[:-1])
-                if tokens[-1] in self._abbreviations or is_initials(tokens[-1]):
+                if self._is_abbreviation(tokens[-1]):
                     tokens[-1] += "."
                 else:
                     tokens.append(".")
         return tokens
 
+    def _is_abbreviation(self, stem: str) -> bool:
+        return stem in self._abbreviations or is_initials(stem)
+
     def _cut_compound(self, token: str) -> list[str]:
         if token.isalnum():
             cut = self._fused.get(token.lower())
             return [token[:cut], token[cut:]] if cut else [token]
-        before, clitics = [], []
+        before: list[str] = []
+        clitics: list[str] = []
         if "'" in token:
             elided = token[: token.index("'") + 1]
             if elided.lower() in self._elisions:

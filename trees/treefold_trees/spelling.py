@@ -20,7 +20,7 @@ def _span(first: int, last: int) -> str:
 
 
 # Soft hyphen, zero-width and direction marks, variation selectors, byte-order mark.
-INVISIBLE = (
+_INVISIBLE = (
     "\xad\u034f\u061c\u180e\ufeff"
     + _span(0x200B, 0x200F)
     + _span(0x202A, 0x202E)
@@ -30,7 +30,7 @@ INVISIBLE = (
 )
 _CONTROLS = "".join(c for c in _span(0, 0x1F) + _span(0x7F, 0x9F) if not c.isspace())
 _LOOKALIKES = {
-    "": INVISIBLE + _CONTROLS,
+    "": _INVISIBLE + _CONTROLS,
     "'": "`´‘’‚‛′ʼ‹›＇｀",
     '"': "“”„‟″«»",
     "-": "‐‑‒–−﹣",
@@ -61,6 +61,10 @@ def plain(token: str) -> str:
     return _WHOLE_TOKENS.get(token, token)
 
 
+_ORDINARY = _span(0x21, 0x7E).replace("`", "").encode()
+_FREQUENT = {t: plain(t) for t in [*".,;:!?()[]/%-'\"“”‘’–—", "’s", "n’t", "-LRB-", "-RRB-"]}
+
+
 def plain_sentences(batch: Iterable[Sequence[str]]) -> list[Sequence[str]]:
     """What a parser is given: `plain` tokens, and sentences in all capitals in ordinary case.
 
@@ -71,15 +75,15 @@ def plain_sentences(batch: Iterable[Sequence[str]]) -> list[Sequence[str]]:
         text = " ".join(tokens)
         if not (
             text.isascii()
-            and text.isprintable()
-            and text.count(" ") == len(tokens) - 1
+            # Nothing may be left but the spaces that joined the tokens.
+            and len(text.encode().translate(None, _ORDINARY)) == len(tokens) - 1
             and all(tokens)
-            and "`" not in text
-            and "''" not in text
-            and "B-" not in text
-            and "---" not in text
+            and not ("'" in text and "''" in text)
+            and not ("-" in text and ("B-" in text or "---" in text))
         ):
-            tokens = [t if t.isalnum() and t.isascii() else plain(t) for t in tokens]
+            tokens = [
+                t if t.isalnum() and t.isascii() else _FREQUENT.get(t) or plain(t) for t in tokens
+            ]
             text = " ".join(tokens)
         sentences.append(_fold_capitals(tokens) if text.isupper() else tokens)
     return sentences

@@ -1,0 +1,46 @@
+"""What it costs to get from a file of text to the tokens that a parser is given."""
+
+import pytest
+
+from tests.benchmarks.compare_tokenisers import prose
+from treefold._text.formats import read_sentences
+from treefold._text.tokeniser import Tokeniser
+from treefold_trees.normalise import normalise
+from treefold_trees.penn import read_treebank
+from treefold_trees.spelling import plain_sentences
+
+
+@pytest.fixture(scope="module")
+def trees(golden):
+    return [normalise(tree) for tree in read_treebank(golden / "treebank.mrg")]
+
+
+@pytest.fixture
+def timed(benchmark, trees):
+    def timed(work):
+        benchmark.extra_info["tokens"] = sum(len(tree.words) for tree in trees)
+        return benchmark(work)
+
+    return timed
+
+
+def test_split_and_tokenise_with_every_word_new(timed, trees):
+    text = prose(trees)
+    assert timed(lambda: list(Tokeniser().split(text)))
+
+
+def test_read_prose_with_every_word_seen(timed, trees, tmp_path):
+    path = tmp_path / "prose.txt"
+    path.write_text(prose(trees), encoding="utf-8")
+    tokeniser = Tokeniser()
+    assert timed(lambda: list(read_sentences(path, "text", tokeniser)))
+
+
+def test_offsets(timed, trees):
+    sentences = list(Tokeniser().split(prose(trees)))
+    assert all(timed(lambda: [sentence.offsets for sentence in sentences]))
+
+
+def test_plain_spelling(timed, trees):
+    batch = [tree.words for tree in trees]
+    assert len(timed(lambda: plain_sentences(batch))) == len(batch)
