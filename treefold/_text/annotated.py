@@ -15,7 +15,10 @@ def split_tokens(line: str) -> list[str]:
     """Only spaces and tabs part tokens: tokenisers put other whitespace inside them."""
     if line.isprintable() or line.isspace():
         return line.split()
-    return [token for token in line.replace("\t", " ").split(" ") if token]
+    line = line.replace("\t", " ")
+    # Text copied from a web page may have no-break spaces in place of all its spaces.
+    separator = " " if " " in line.strip(" ") else "\xa0"
+    return [token for token in line.strip(" ").split(separator) if token]
 
 
 def read_tagged(lines: Iterable[str], source: str) -> Iterator[Sentence]:

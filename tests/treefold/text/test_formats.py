@@ -60,6 +60,11 @@ def test_tokens_are_never_cut_again(read):
     assert sentence.tokens == ["don't", "10\xa0000", "gene(s).", "\xa0", "a\\"]
 
 
+def test_no_break_spaces_part_tokens_when_nothing_else_does(read):
+    (sentence,) = read(" We\xa0left\xa0.\n", "tokens")
+    assert sentence.tokens == ["We", "left", "."]
+
+
 def test_a_tag_follows_the_last_slash(read):
     (sentence,) = read("1/2/CD CD/NN //SYM\n", "tagged")
     assert (sentence.tokens, sentence.tags) == (["1/2", "CD", "/"], ["CD", "NN", "SYM"])
