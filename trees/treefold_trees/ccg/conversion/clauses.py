@@ -128,6 +128,7 @@ def group_under_last(parts: list[Node]) -> Node:
 def build_sentence(node: Node) -> None:
     """S, SQ and SINV."""
     head = find_head(node.label, node.children)
+    _mark_untagged_subject(node, head)
     topic = next((child for child in node.children[:head] if child.fronted), None)
     if topic and not _is_topic(topic, node.children[head]):
         topic = None
@@ -158,6 +159,18 @@ def build_sentence(node: Node) -> None:
     if topic:
         complements[topic] = topic.category
     _attach_with_topicalisation(node, head, complements)
+
+
+def _mark_untagged_subject(node: Node, head: int) -> None:
+    """Where function tags are missing, the subject is the plain NP next to the verb or its VP."""
+    children = node.children
+    if node.null_subject or any(map(is_subject, children)):
+        return
+    if children[head].label == "VP" or children[head].label in VERB_FEATURES:
+        for child in [*reversed(children[:head]), *children[head + 1 :]]:
+            if child.label == "NP" and not child.functions:
+                child.functions = frozenset({"SBJ"})
+                return
 
 
 def _is_topic(fronted: Node, predicate: Node) -> bool:

@@ -43,6 +43,7 @@ class Node:
     gapped: bool = False  # a remnant of gapping, as in NP=2
     fronted: bool = False  # the filler of a *T* trace
     trace: Gap | None = None  # a complement of its head that was extracted
+    null_subject: bool = False
     subject_trace: str = ""
     null_wh: str | None = None
     passive: bool = False
@@ -78,7 +79,7 @@ def prepare(tree: Tree) -> Node:
         node = Node(label, [], functions, index, gapped=gapped, fronted=index in fronted)
         if original.word is None:
             return _phrase(node, below, extracted)
-        if label == EMPTY_TAG:
+        if label in (EMPTY_TAG, "CODE", "-DFL-"):  # the last two are markup in transcripts
             return _Empty(node, original.word)
         node.word = Word(original.word, label, next(positions))
         node.mark = _mark(label, original.word)
@@ -153,7 +154,7 @@ def _note(parent: Node, empty: _Empty, extracted: set[str]) -> None:
     if empty.node.label.startswith("WH"):
         parent.null_wh = empty.node.index
     elif "SBJ" in empty.node.functions:
-        parent.subject_trace = gap.filler if gap else ""
+        parent.null_subject, parent.subject_trace = True, gap.filler if gap else ""
     elif gap and parent.label in _GAP_HOLDERS:
         parent.trace = gap
     elif empty.node.label == "NP" and _PASSIVE.fullmatch(empty.text):
