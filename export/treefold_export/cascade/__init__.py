@@ -1,0 +1,1 @@
+"""The cascade's tagger and chunkers as ONNX graphs."""

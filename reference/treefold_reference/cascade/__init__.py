@@ -1,0 +1,1 @@
+"""The CRF chunk cascade of Tsuruoka, Tsujii and Ananiadou 2009."""

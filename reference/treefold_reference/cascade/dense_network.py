@@ -1,0 +1,194 @@
+"""The dense tagger and chunker as one differentiable network. `dense_models` describes it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from treefold_reference.cascade import dense_inputs
+from treefold_reference.cascade.bio import Bio
+from treefold_reference.cascade.dense_examples import Example
+from treefold_reference.chain_loss import chain_loss
+from treefold_reference.dense.tape import Tape, Value
+
+# The share of tags that the chunker sees as the gold tag, and as an unknown one, in training.
+_GOLD_TAG_SHARE, _UNKNOWN_TAG_SHARE = 0.25, 0.01
+
+
+class Gradient(NamedTuple):
+    rows: np.ndarray | slice
+    values: np.ndarray
+
+
+class Pass(NamedTuple):
+    loss: float
+    gradients: dict[str, Gradient]
+    activations: dict[str, np.ndarray]  # of each hidden layer
+
+
+class DenseNetwork:
+    """Parameters are named as the model file's members are."""
+
+    def __init__(
+        self,
+        tagger: Mapping[str, Any],
+        chunker: Mapping[str, Any],
+        vocabulary_sizes: Sequence[int],
+        rng: np.random.Generator,
+    ) -> None:
+        self._tagger, self._chunker = tagger, chunker
+        self._bio = Bio(chunker["labels"])
+        symbols = dense_inputs.numbering(chunker["symbols"])
+        self._tag_symbols = np.array([symbols[tag] for tag in tagger["tags"]])
+        self.parameters: dict[str, np.ndarray] = {}
+        self.tables: list[str] = []
+        self.layers: dict[str, list[str]] = {}  # in order, each with what is laid side by side
+        self._widths: dict[str, int] = {}
+
+        for form, size in zip(tagger["forms"], vocabulary_sizes, strict=True):
+            self._add_table(f"tagger/{form['name']}", size + 1, form["width"], rng)
+        inputs = list(self.tables)
+        for number, layer in enumerate(tagger["layers"]):
+            name = f"tagger/layer{number}"
+            self._add_layer(name, inputs * len(layer["offsets"]), layer["width"], rng)
+            inputs = [name]
+        self._add_layer("tagger/output", inputs, len(tagger["tags"]), rng)
+
+        width = chunker["table_width"]
+        self._add_table("chunker/symbols", len(symbols) + 1, width, rng)
+        self._add_table("chunker/sizes", dense_inputs.size_count(chunker), width, rng)
+        self._add_table("chunker/contexts", dense_inputs.context_count(chunker), 2 * width, rng)
+        inputs *= dense_inputs.NODE_TOKENS
+        inputs += ["chunker/symbols"] * dense_inputs.NODE_SYMBOLS + ["chunker/sizes"]
+        self._add_layer("chunker/node", inputs, chunker["node_width"], rng)
+        inputs = ["chunker/node"] * len(chunker["window"]) + ["chunker/contexts"]
+        for number, width in enumerate(chunker["hidden_widths"]):
+            self._add_layer(f"chunker/layer{number}", inputs, width, rng)
+            inputs = [f"chunker/layer{number}"]
+        self._add_layer("chunker/output", inputs, len(self._bio.opening), rng)
+        for name in ["chunker/node", *(f"tagger/layer{n}" for n in range(len(tagger["layers"])))]:
+            self.parameters[f"{name}/boundary"] = np.full((1, self._widths[name]), 0.5, np.float32)
+
+    def run(
+        self, batch: Example, dropout: Mapping[str, float], rng: np.random.Generator | None
+    ) -> Pass:
+        """The tagger's and the chunker's negative log-likelihood. Without `rng`, no noise."""
+        forward = _Forward(self.parameters, Tape(rng), dropout)
+        encoding = self._encode(forward, batch)
+        tag_scores = forward.affine("tagger/output", [encoding], skip=1)
+        tags = tag_scores.data.argmax(axis=1)
+        loss = _softmax_loss(tag_scores, batch.tags)
+
+        # The chunker learns from the tagger's own tags, mistakes included.
+        symbols = self._tag_symbols[tags]
+        if rng is not None:
+            draws = rng.random(len(tags))
+            symbols = np.where(draws < _GOLD_TAG_SHARE, self._tag_symbols[batch.tags], symbols)
+            symbols[draws < _UNKNOWN_TAG_SHARE] = dense_inputs.UNKNOWN
+        symbols = np.where(batch.node_leaves, symbols[batch.node_leaves - 1], batch.node_symbols)
+        scores = self._chunk(forward, batch, encoding, symbols)
+        edges = np.where(self._bio.allowed, 0, -np.inf).astype(scores.data.dtype)
+        chunking = chain_loss(scores.data, edges, self._bio.opening, batch.labels, batch.lengths)
+        scores.accumulate(chunking.state_gradient)
+        return Pass(loss + chunking.loss, forward.gradients(), forward.activations)
+
+    def _encode(self, forward: "_Forward", batch: Example) -> Value:
+        inputs = [
+            forward.tape.dropout(
+                forward.embed(f"tagger/{form['name']}", rows), forward.dropout["forms"]
+            )
+            for form, rows in zip(self._tagger["forms"], batch.forms.T, strict=True)
+        ]
+        encoding = forward.hidden("tagger/layer0", inputs, "tokens")
+        for number, layer in enumerate(self._tagger["layers"][1:], 1):
+            rows = batch.neighbours[:, np.add(layer["offsets"], self._tagger["reach"])]
+            window = forward.tape.rows(encoding, rows)
+            encoding = forward.hidden(f"tagger/layer{number}", [window], "tokens")
+        return encoding
+
+    def _chunk(
+        self, forward: "_Forward", batch: Example, encoding: Value, symbols: np.ndarray
+    ) -> Value:
+        inputs = [
+            forward.tape.rows(encoding, batch.node_tokens),
+            forward.embed("chunker/symbols", symbols),
+            forward.embed("chunker/sizes", batch.node_sizes),
+        ]
+        nodes = forward.hidden("chunker/node", inputs, "nodes")
+        inputs = [
+            forward.tape.rows(nodes, batch.windows),
+            forward.embed("chunker/contexts", batch.contexts),
+        ]
+        for number in range(len(self._chunker["hidden_widths"])):
+            inputs = [forward.hidden(f"chunker/layer{number}", inputs, "positions")]
+        return forward.affine("chunker/output", inputs)
+
+    def _add_table(self, name: str, rows: int, width: int, rng: np.random.Generator) -> None:
+        # Rare words get few updates, so their random start must be faint.
+        spread = 0.1 if name.startswith("tagger") else 0.5
+        self.parameters[name] = spread * rng.standard_normal((rows, width), dtype=np.float32)
+        self.tables.append(name)
+        self._widths[name] = width
+
+    def _add_layer(
+        self, name: str, inputs: list[str], width: int, rng: np.random.Generator
+    ) -> None:
+        fan_in = sum(self._widths[each] for each in inputs)
+        weights = rng.standard_normal((fan_in, width), dtype=np.float32) / fan_in**0.5
+        self.parameters[f"{name}/weights"] = weights
+        self.parameters[f"{name}/bias"] = np.full((1, width), 0.05, np.float32)
+        self.layers[name] = list(inputs)
+        self._widths[name] = width
+
+
+class _Forward:
+    """One forward pass: the parameters that it touched, and the activations that it gave."""
+
+    def __init__(
+        self, parameters: Mapping[str, np.ndarray], tape: Tape, dropout: Mapping[str, float]
+    ) -> None:
+        self.tape, self.dropout = tape, dropout
+        self.activations: dict[str, np.ndarray] = {}
+        self._parameters = parameters
+        self._used: dict[str, tuple[np.ndarray | slice, Value]] = {}
+
+    def embed(self, table: str, rows: np.ndarray) -> Value:
+        distinct, picks = np.unique(rows, return_inverse=True)
+        return self.tape.rows(self._use(table, distinct), picks)
+
+    def affine(self, name: str, inputs: Sequence[Value], skip: int = 0) -> Value:
+        """`skip` leaves out that many rows from the top, where the boundary is."""
+        if skip:
+            inputs = [self.tape.rows(each, np.arange(skip, len(each.data))) for each in inputs]
+        return self.tape.affine(inputs, self._use(f"{name}/weights"), self._use(f"{name}/bias"))
+
+    def hidden(self, name: str, inputs: Sequence[Value], kind: str) -> Value:
+        """A rectified layer, under its boundary row if it has one."""
+        total = self.affine(name, inputs)
+        if f"{name}/boundary" in self._parameters:
+            total = self.tape.below(self._use(f"{name}/boundary"), total)
+        output = self.tape.dropout(total, self.dropout[kind], rectify=True)
+        self.activations[name] = output.data
+        return output
+
+    def gradients(self) -> dict[str, Gradient]:
+        self.tape.backward()
+        return {
+            name: Gradient(rows, value.gradient)
+            for name, (rows, value) in self._used.items()
+            if value.gradient is not None
+        }
+
+    def _use(self, name: str, rows: np.ndarray | slice = slice(None)) -> Value:
+        value = Value(self._parameters[name][rows])
+        self._used[name] = rows, value
+        return value
+
+
+def _softmax_loss(scores: Value, gold: np.ndarray) -> float:
+    """A CRF without edge weights or constraints: each position is a sequence of its own."""
+    labels = scores.data.shape[1]
+    edges = np.zeros((labels, labels), dtype=scores.data.dtype)
+    result = chain_loss(scores.data, edges, np.ones(labels, dtype=bool), gold, np.ones_like(gold))
+    scores.accumulate(result.state_gradient)
+    return result.loss

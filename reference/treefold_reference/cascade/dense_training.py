@@ -1,0 +1,114 @@
+"""Training the dense tagger and chunker together, and rounding them to integers."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from treefold_reference.cascade.dense_examples import Example, ExampleMaker, count_forms
+from treefold_reference.cascade.dense_inputs import UNKNOWN
+from treefold_reference.cascade.dense_network import DenseNetwork
+from treefold_reference.checkpoint import checkpoint_path, load_checkpoint, save_checkpoint
+from treefold_reference.dense.adam import Adam
+from treefold_reference.dense.integer import Coding, round_hidden_layer, round_output_layer
+from treefold_trees.heads import HeadRules
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.progress import Progress
+from treefold_trees.tree import Tree
+
+_WARM_UP = 0.02  # the share of training over which the learning rate rises
+_FEWEST_BATCHES = 20  # an epoch's; a small treebank gets smaller batches
+_CALIBRATION_SENTENCES = 500
+
+
+def train_dense(
+    trees: Sequence[Tree],
+    rules: HeadRules,
+    model: ModelFile,
+    settings: Mapping[str, Any],
+    checkpoints: Path | None,
+    progress: Progress,
+) -> None:
+    """Add the members that the manifest's `tagger` and `chunker` describe."""
+    tagger, chunker = model.manifest["tagger"], model.manifest["chunker"]
+    counts = count_forms(trees, tagger)
+    for form, values in zip(tagger["forms"], counts, strict=True):
+        model.add_strings(f"tagger/{form['name']}", list(values))
+    make_example = ExampleMaker(tagger, chunker, [list(values) for values in counts], rules)
+    examples = []
+    for done, tree in enumerate(trees, 1):
+        examples.append(make_example(tree))
+        if done % 1000 == 0 or done == len(trees):
+            progress("features", done, len(trees), "")
+    seed = model.manifest["seed"]
+    network = DenseNetwork(tagger, chunker, list(map(len, counts)), np.random.default_rng(seed))
+    word_counts = np.array([0, *counts[0].values()])
+    # The matrices are small: more threads gain little, and would make the sums vary.
+    with threadpool_limits(1):
+        checkpoint = checkpoint_path(checkpoints, "dense")
+        fit(network, examples, word_counts, settings, seed, checkpoint, progress)
+        sample = Example.join(examples[:: len(examples) // _CALIBRATION_SENTENCES + 1])
+        save_rounded(network, network.run(sample, settings["dropout"], None).activations, model)
+
+
+def fit(
+    network: DenseNetwork,
+    examples: Sequence[Example],
+    word_counts: np.ndarray,
+    settings: Mapping[str, Any],
+    seed: int,
+    checkpoint: Path | None,
+    progress: Progress,
+) -> None:
+    """Adam, with a rate that falls to zero. A resumed run ends exactly as an undisturbed one."""
+    adam = Adam(network.parameters, settings["weight_decay"])
+    state = {**network.parameters, **{f"{name}/moments": m for name, m in adam.moments.items()}}
+    epochs, first_epoch = settings["iterations"], 0
+    if saved := load_checkpoint(checkpoint):
+        first_epoch, adam.steps = saved["counters"].tolist()
+        for name, array in state.items():
+            array[...] = saved[name]
+    tokens = sum(len(example.tags) for example in examples)
+    batches = min(len(examples), max(_FEWEST_BATCHES, tokens // settings["batch_tokens"]))
+    # Hiding rare words teaches the network what to do with unknown ones.
+    hidden_share = settings["rare_word_dropout"] / (settings["rare_word_dropout"] + word_counts)
+    for epoch in range(first_epoch, epochs):
+        rng = np.random.default_rng([seed, epoch])
+        loss = 0.0
+        for members in np.array_split(rng.permutation(len(examples)), batches):
+            batch = Example.join([examples[member] for member in members])
+            words = batch.forms[:, 0]
+            words[rng.random(len(words)) < hidden_share[words]] = UNKNOWN
+            result = network.run(batch, settings["dropout"], rng)
+            loss += result.loss
+            adam.steps += 1
+            share = adam.steps / (epochs * batches + 1)
+            rate = settings["learning_rate"] * min(share / _WARM_UP, 1 - share)
+            for name, gradient in result.gradients.items():
+                factor = settings["table_rate_factor"] if name in network.tables else 1
+                adam.update(name, gradient.rows, gradient.values, rate * factor)
+        save_checkpoint(checkpoint, {**state, "counters": [epoch + 1, adam.steps]})
+        progress("tagger and chunker", epoch + 1, epochs, f"loss {loss / tokens:.4f} a token")
+
+
+def save_rounded(
+    network: DenseNetwork, activations: Mapping[str, np.ndarray], model: ModelFile
+) -> None:
+    """Round every table and layer, with scales chosen to fit the sample `activations`."""
+    parameters = network.parameters
+    codings = {name: Coding.of_table(parameters[name]) for name in network.tables}
+    for name, coding in codings.items():
+        model.add_array(name, coding.encode(parameters[name]))
+    for name, sources in network.layers.items():
+        inputs = Coding.join([codings[source] for source in sources])
+        weights, bias = parameters[f"{name}/weights"], parameters[f"{name}/bias"]
+        if name in activations:
+            peaks = activations[name].max(axis=0)
+            layer, codings[name] = round_hidden_layer(weights, bias, inputs, peaks)
+        else:
+            layer = round_output_layer(weights, bias, inputs)
+        layer.save(model, name)
+        if (boundary := parameters.get(f"{name}/boundary")) is not None:
+            model.add_array(f"{name}/boundary", codings[name].encode(boundary))

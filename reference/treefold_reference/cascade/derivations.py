@@ -1,0 +1,83 @@
+"""The tree of derivations that the searches explore: PerformChunking and UpdateSequence.
+
+The paper leaves two cases open. Here, a level of several symbols must chunk something, so the
+labelling that is all O is no hypothesis there; on a single symbol it ends the derivation. And a
+derivation that goes on for `most_stalls` levels in a row without getting shorter, or for
+`most_levels` in all, is cut off as a fallback: its symbols become the children of the root.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from treefold_reference.cascade.bio import Bio
+from treefold_reference.chain_crf import Chain, best_sequences
+from treefold_reference.levels import Node, apply_chunks, tagged_sequence
+from treefold_trees.heads import HeadRules
+
+
+@dataclass(frozen=True)
+class Derivation:
+    sequence: Sequence[Node] = ()  # empty until the words are tagged
+    score: float = 0.0  # the log of equation 1
+    ranks: tuple[int, ...] = ()  # which hypothesis each level took; 0 is its best
+    stalls: int = 0
+    complete: bool = False
+    fallback: bool = False
+
+    @property
+    def order(self) -> tuple[float, int, tuple[int, ...]]:
+        """Lower is better. Of two equal scores, fewer levels win, then earlier hypotheses."""
+        return -self.score, len(self.ranks), self.ranks
+
+
+@dataclass(frozen=True)
+class Derivations:
+    """How one sentence's derivations continue."""
+
+    words: Sequence[str]
+    tagset: Sequence[str]
+    tagging: Callable[[Sequence[str]], Chain]
+    chunking: Callable[[Sequence[Node], int], Chain]
+    bio: Bio
+    rules: HeadRules
+    limits: Mapping[str, Any]  # the manifest's "search"
+    beam: int
+
+    def start(self, tags: Sequence[str] | None = None) -> Derivation:
+        if tags is None:
+            return Derivation()
+        return Derivation(tagged_sequence(self.words, tags), ranks=(0,))
+
+    def successors(self, derivation: Derivation, bound: float) -> list[Derivation]:
+        """One more level, best first: at most `beam` derivations, each scoring at least `bound`."""
+        if not derivation.sequence:
+            return self._tag(bound)
+        sequence, level = derivation.sequence, len(derivation.ranks)
+        chain = self.bio.constrain(self.chunking(sequence, level))
+        hypotheses = best_sequences(chain, bound - derivation.score, self.beam + 1)
+        admissible = [each for each in hypotheses if any(each.labels) or len(sequence) == 1]
+        result = []
+        for rank, hypothesis in enumerate(admissible[: self.beam]):
+            chunks = self.bio.decode(hypothesis.labels)
+            updated = apply_chunks(sequence, chunks, level, self.rules)
+            stalls = derivation.stalls + 1 if len(updated) == len(sequence) else 0
+            spent = stalls >= self.limits["most_stalls"] or level >= self.limits["most_levels"]
+            score, ranks = derivation.score + hypothesis.log_probability, (*derivation.ranks, rank)
+            fallback = spent and bool(chunks)
+            result.append(
+                Derivation(updated, score, ranks, stalls, fallback or not chunks, fallback)
+            )
+        return result
+
+    def _tag(self, bound: float) -> list[Derivation]:
+        """Section 5: the tagger is the bottom level."""
+        beam = min(self.beam, self.limits["tag_beam"] or self.beam)
+        return [
+            Derivation(
+                tagged_sequence(self.words, [self.tagset[y] for y in labels]), score, (rank,)
+            )
+            for rank, (labels, score) in enumerate(
+                best_sequences(self.tagging(self.words), bound, beam)
+            )
+        ]

@@ -1,0 +1,60 @@
+"""The cascade, one sentence at a time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from treefold_reference.cascade.bio import Bio
+from treefold_reference.cascade.dense_models import DenseChunker, DenseTagger
+from treefold_reference.cascade.derivations import Derivations
+from treefold_reference.cascade.search import search
+from treefold_reference.cascade.tagger import Tagger
+from treefold_reference.cascade.template_models import TemplateChunker
+from treefold_trees.engine import Batch
+from treefold_trees.forest import Analysis, Forest
+from treefold_trees.heads import HeadRules
+from treefold_trees.modelfile import ModelFile
+
+
+class Cascade:
+    def __init__(self, model: ModelFile) -> None:
+        self.tagger = Tagger(model)
+        self.chunker = (
+            DenseChunker(model, self.tagger.scorer)
+            if isinstance(self.tagger.scorer, DenseTagger)
+            else TemplateChunker(model)
+        )
+        self.bio = Bio(model.manifest["chunker"]["labels"])
+        self.rules = HeadRules.from_json(model.manifest["head_rules"])
+        self._limits = model.manifest["search"]
+
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+        tags = batch.tags or [None] * len(batch.tokens)
+        return Forest.from_analyses(
+            [
+                self.parse_sentence(words, given, options["beam"], options["nbest"])
+                for words, given in zip(batch.tokens, tags, strict=True)
+            ]
+        )
+
+    def parse_sentence(
+        self, words: Sequence[str], tags: Sequence[str] | None, beam: int, nbest: int
+    ) -> list[Analysis]:
+        width, margin = beam * self._limits["width_per_beam"], self._limits["margin"]
+        if nbest > 1:
+            # Several derivations give the same tree, so n trees need room for more than n.
+            beam, width, margin = max(beam, nbest), max(width, 2 * nbest), None
+        space = self.derivations(words, beam)
+        found = search(space, space.start(tags), nbest, width, margin)
+        return [Analysis(tree, best.score, best.fallback) for tree, best in found]
+
+    def derivations(self, words: Sequence[str], beam: int) -> Derivations:
+        return Derivations(
+            words=words,
+            tagset=self.tagger.tagset,
+            tagging=self.tagger.scorer.chain,
+            chunking=self.chunker.for_sentence(words),
+            bio=self.bio,
+            rules=self.rules,
+            limits=self._limits,
+            beam=beam,
+        )

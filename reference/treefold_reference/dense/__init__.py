@@ -1,0 +1,1 @@
+"""Small dense networks: trained in floating point, then run exactly in integers."""

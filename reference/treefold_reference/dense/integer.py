@@ -1,0 +1,88 @@
+"""Layers in integer arithmetic, and rounding trained layers to them.
+
+Inputs and activations are bytes and weights have seven bits. Every sum is then an integer that
+float32 holds exactly, and the 16-bit pair sums of x86 byte multiplication cannot saturate. So every
+machine computes the same scores.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from treefold_trees.modelfile import ModelFile
+
+_LARGEST_WEIGHT = 63
+_FINEST_SCORE_BITS = 12
+_TABLE_ZERO = 128
+_TINY = 1e-6
+
+
+class Coding(NamedTuple):
+    """How bytes stand for reals, column by column: real = (byte - zero) * step."""
+
+    step: np.ndarray
+    zero: np.ndarray
+
+    def encode(self, reals: np.ndarray) -> np.ndarray:
+        return np.clip(np.rint(reals / self.step + self.zero), 0, 255).astype(np.uint8)
+
+    @classmethod
+    def join(cls, parts: Sequence["Coding"]) -> "Coding":
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    @classmethod
+    def of_table(cls, table: np.ndarray) -> "Coding":
+        step = np.maximum(np.abs(table).max(axis=0), _TINY) / (_TABLE_ZERO - 1)
+        return cls(step.astype(np.float64), np.full(len(step), _TABLE_ZERO))
+
+
+class Layer(NamedTuple):
+    weights: np.ndarray  # (inputs, outputs) int8
+    bias: np.ndarray  # (outputs,) int32
+    shifts: np.ndarray  # (outputs,) each output is divided by 2 to this power
+
+    def scores(self, *inputs: np.ndarray) -> np.ndarray:
+        """(x W + b) / 2^shift, where x is the inputs' rows laid side by side."""
+        x = np.hstack([each.reshape(len(each), -1) for each in inputs]).astype(np.float64)
+        return (x @ self.weights + self.bias) / 2.0**self.shifts
+
+    def activations(self, *inputs: np.ndarray) -> np.ndarray:
+        """The scores, rounded half to even and clipped to a byte. Clipping at 0 is the ReLU."""
+        return np.clip(np.rint(self.scores(*inputs)), 0, 255).astype(np.uint8)
+
+    def save(self, model: ModelFile, name: str) -> None:
+        for part, array in self._asdict().items():
+            model.add_array(f"{name}/{part}", array)
+
+    @classmethod
+    def load(cls, model: ModelFile, name: str) -> "Layer":
+        return cls(*(model.array(f"{name}/{part}") for part in cls._fields))
+
+
+def round_hidden_layer(
+    weights: np.ndarray, bias: np.ndarray, inputs: Coding, peaks: np.ndarray
+) -> tuple[Layer, Coding]:
+    """The layer on bytes, and its outputs' coding. `peaks` are the largest activations seen."""
+    scaled = weights * inputs.step[:, None]
+    unit = np.maximum(np.abs(scaled).max(axis=0), _TINY) / _LARGEST_WEIGHT
+    # A unit that never fired on the sample must not get a scale on which it saturates at once.
+    peaks = np.maximum(peaks, max(float(np.median(peaks)) / 2, _TINY))
+    shifts = np.ceil(np.log2(peaks / 255 / unit))
+    return _rounded(scaled, bias, inputs, unit, shifts), Coding(unit * 2**shifts, 0 * unit)
+
+
+def round_output_layer(weights: np.ndarray, bias: np.ndarray, inputs: Coding) -> Layer:
+    """The layer on bytes, with scores in their own units, on a grid."""
+    scaled = weights * inputs.step[:, None]
+    room = _LARGEST_WEIGHT / np.maximum(np.abs(scaled).max(axis=0), _TINY)
+    shifts = np.minimum(np.floor(np.log2(room)), _FINEST_SCORE_BITS)
+    return _rounded(scaled, bias, inputs, 2**-shifts, shifts)
+
+
+def _rounded(
+    scaled: np.ndarray, bias: np.ndarray, inputs: Coding, unit: np.ndarray, shifts: np.ndarray
+) -> Layer:
+    weights = np.rint(scaled / unit)
+    whole_bias = np.rint(bias.ravel() / unit) - inputs.zero @ weights
+    return Layer(weights.astype(np.int8), whole_bias.astype(np.int32), shifts.astype(np.int8))

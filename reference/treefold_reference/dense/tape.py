@@ -1,0 +1,85 @@
+"""Reverse-mode differentiation of the few operations that the dense scorers use."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import sparse
+
+
+class Value:
+    """A matrix, and the gradient of the loss with respect to it once that is known."""
+
+    def __init__(self, data: np.ndarray) -> None:
+        self.data = data
+        self.gradient: np.ndarray | None = None
+
+    def accumulate(self, gradient: np.ndarray) -> None:
+        self.gradient = gradient if self.gradient is None else self.gradient + gradient
+
+
+class Tape:
+    """Records a forward pass. Without `rng` there is no dropout."""
+
+    def __init__(self, rng: np.random.Generator | None = None) -> None:
+        self._rng = rng
+        self._steps: list[tuple[Value, Callable[[np.ndarray], None]]] = []
+
+    def backward(self) -> None:
+        """Pass the gradients accumulated on outputs back to everything that fed them."""
+        for output, step in reversed(self._steps):
+            if output.gradient is not None:
+                step(output.gradient)
+
+    def rows(self, source: Value, rows: np.ndarray) -> Value:
+        """`source[rows]` with each row's picks side by side."""
+
+        def backward(gradient: np.ndarray) -> None:
+            picks = sparse.csc_array(
+                (np.ones(rows.size, gradient.dtype), rows.ravel(), np.arange(rows.size + 1)),
+                shape=(len(source.data), rows.size),
+            )
+            source.accumulate(picks @ gradient.reshape(rows.size, -1))
+
+        return self._record(source.data.take(rows, axis=0).reshape(len(rows), -1), backward)
+
+    def affine(self, inputs: Sequence[Value], weights: Value, bias: Value) -> Value:
+        """The inputs side by side, times `weights`, plus `bias`."""
+        cuts = np.cumsum([each.data.shape[1] for each in inputs])[:-1]
+        blocks = list(zip(inputs, np.split(weights.data, cuts), strict=True))
+
+        def backward(gradient: np.ndarray) -> None:
+            bias.accumulate(np.ones((1, len(gradient)), gradient.dtype) @ gradient)
+            weights.accumulate(np.concatenate([each.data.T @ gradient for each in inputs]))
+            for each, block in blocks:
+                each.accumulate(gradient @ block.T)
+
+        total = inputs[0].data @ blocks[0][1]
+        for each, block in blocks[1:]:
+            total += each.data @ block
+        total += bias.data
+        return self._record(total, backward)
+
+    def below(self, first_row: Value, rest: Value) -> Value:
+        def backward(gradient: np.ndarray) -> None:
+            first_row.accumulate(gradient[:1])
+            rest.accumulate(gradient[1:])
+
+        return self._record(np.concatenate([first_row.data, rest.data]), backward)
+
+    def dropout(self, source: Value, rate: float, *, rectify: bool = False) -> Value:
+        """Zero a random share of the entries and scale up the rest; `rectify` adds a ReLU."""
+        data = source.data
+        kept = data > 0 if rectify else np.ones(data.shape, dtype=bool)
+        gain = 1.0
+        if self._rng is not None and rate:
+            cut = round(256 * rate)
+            noise = self._rng.bit_generator.random_raw(data.size // 8 + 1).view(np.uint8)
+            kept &= noise[: data.size].reshape(data.shape) >= cut
+            gain = 256 / (256 - cut)
+        factors = kept * data.dtype.type(gain)
+        return self._record(data * factors, lambda gradient: source.accumulate(gradient * factors))
+
+    def _record(self, data: np.ndarray, backward: Callable[[np.ndarray], None]) -> Value:
+        output = Value(data)
+        self._steps.append((output, backward))
+        return output

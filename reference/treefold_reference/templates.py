@@ -1,0 +1,93 @@
+"""Feature templates over a sequence, and a CRF with one weight per feature and label.
+
+A template is a list of [attribute, offset] pairs. It fires at a position with the values that those
+attributes have at those offsets. Beyond either end of the sequence every value is `BOUNDARY`. If a
+value is None the template does not fire; a tuple makes it fire once for each of its members.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from treefold_reference.chain_crf import Chain
+from treefold_trees.modelfile import ModelFile
+
+BOUNDARY = ""
+WEIGHT_BITS = 8
+
+Template = Sequence[Sequence[Any]]
+Value = str | tuple[str, ...] | None
+Columns = Mapping[str, Sequence[Value]]  # each attribute's value at each position
+Feature = tuple[Any, ...]  # the template's number, then its values
+
+
+def parse_templates(text: str) -> list[Template]:
+    """Read templates written as `symbol[-1] symbol[0]`, separated by commas."""
+    return [
+        [[name, int(offset)] for name, offset in (atom[:-1].split("[") for atom in each.split())]
+        for each in text.split(",")
+    ]
+
+
+def attributes_of(templates: Sequence[Template]) -> list[str]:
+    return list(dict.fromkeys(name for template in templates for name, _ in template))
+
+
+def features_at(templates: Sequence[Template], columns: Columns, t: int) -> Iterator[Feature]:
+    for number, template in enumerate(templates):
+        choices = []
+        for name, offset in template:
+            column = columns[name]
+            value = column[t + offset] if 0 <= t + offset < len(column) else BOUNDARY
+            choices.append((value,) if isinstance(value, str) else value or ())
+        yield from product([number], *choices)
+
+
+@dataclass
+class TemplateCrf:
+    templates: Sequence[Template]
+    vocabulary: Sequence[str]  # value n is vocabulary[n - 1]
+    features: np.ndarray  # (features, 1 + most atoms): the template, its values, then zeros
+    weights: np.ndarray  # (features, labels), on the grid of WEIGHT_BITS
+    edges: np.ndarray  # (labels, labels)
+
+    def chain(self, columns: Columns) -> Chain:
+        length = len(next(iter(columns.values())))
+        states = np.zeros((length, len(self.edges)))
+        for t in range(length):
+            fired = map(self._rows.get, features_at(self.templates, columns, t))
+            states[t] = self.weights[[row for row in fired if row is not None]].sum(axis=0)
+        return Chain(states, self.edges)
+
+    @property
+    def nonzero_weights(self) -> int:
+        allowed_edges = self.edges[np.isfinite(self.edges)]
+        return int(np.count_nonzero(self.weights) + np.count_nonzero(allowed_edges))
+
+    @cached_property
+    def _rows(self) -> dict[Feature, int]:
+        return {
+            (number, *(self.vocabulary[value - 1] for value in values if value)): row
+            for row, (number, *values) in enumerate(self.features.tolist())
+        }
+
+    def save(self, model: ModelFile, name: str) -> None:
+        """Store all but the templates, which belong in the manifest."""
+        model.add_strings(f"{name}/vocabulary", self.vocabulary)
+        model.add_array(f"{name}/features", self.features.astype(np.int32))
+        model.add_array(f"{name}/weights", (self.weights * 2**WEIGHT_BITS).astype(np.int16))
+        model.add_array(f"{name}/edges", self.edges.astype(np.float32))
+
+    @classmethod
+    def load(cls, model: ModelFile, name: str, templates: Sequence[Template]) -> "TemplateCrf":
+        return cls(
+            templates,
+            model.strings(f"{name}/vocabulary"),
+            model.array(f"{name}/features"),
+            model.array(f"{name}/weights") / 2**WEIGHT_BITS,
+            model.array(f"{name}/edges").astype(np.float64),
+        )

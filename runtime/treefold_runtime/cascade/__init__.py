@@ -1,0 +1,1 @@
+"""The CRF chunk cascade on whole batches."""

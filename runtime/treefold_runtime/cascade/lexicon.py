@@ -1,0 +1,43 @@
+"""Words as rows of numbers, one number for each word form that the tagger looks at."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count, repeat
+from typing import Any
+
+import numpy as np
+
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.word_forms import word_form
+
+
+def numbering(values: Sequence[str]) -> dict[Any, int]:
+    """Values count from 1; 0 stands for any other."""
+    return dict(zip(values, count(1)))
+
+
+def look_up(numbers: Mapping[Any, int], values: Sequence[str]) -> np.ndarray:
+    return np.fromiter(map(numbers.get, values, repeat(0)), dtype=np.intp, count=len(values))
+
+
+class Lexicon:
+    """The model lists the rows of the words that it was trained on; other words are worked out."""
+
+    def __init__(
+        self, model: ModelFile, forms: Sequence[str], vocabularies: Sequence[Mapping[Any, int]]
+    ) -> None:
+        self._forms = list(zip(map(word_form, forms), vocabularies, strict=True))
+        self._numbers = numbering(model.strings("tagger/lexicon"))
+        self._rows = model.array("tagger/lexicon")
+
+    def rows(self, words: Sequence[str]) -> np.ndarray:
+        numbers = look_up(self._numbers, words)
+        rows = self._rows.take(numbers - 1, axis=0).astype(np.int64)
+        missing = (numbers == 0).nonzero()[0]
+        if len(missing):
+            strangers = [words[position] for position in missing.tolist()]
+            distinct = numbering(list(dict.fromkeys(strangers)))
+            columns = [
+                list(map(known.get, map(form, distinct), repeat(0))) for form, known in self._forms
+            ]
+            rows[missing] = np.array(columns).T[look_up(distinct, strangers) - 1]
+        return rows

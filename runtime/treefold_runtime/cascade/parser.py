@@ -1,0 +1,86 @@
+"""The cascade on a whole batch."""
+
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from treefold_runtime.cascade.dense_scorers import DenseScorers
+from treefold_runtime.cascade.scorers import Scorers, Tokens
+from treefold_runtime.cascade.search import Finished, Search
+from treefold_runtime.cascade.template_scorers import TemplateScorers
+from treefold_runtime.heads import HeadTable
+from treefold_runtime.nodes import Nodes
+from treefold_runtime.ragged import best_of_groups, lengths_of, ranges
+from treefold_trees.engine import Batch
+from treefold_trees.forest import Forest
+from treefold_trees.heads import HeadRules
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.tree import ROOT
+
+
+class Cascade:
+    def __init__(self, model: ModelFile) -> None:
+        manifest = model.manifest
+        labels = manifest["chunker"]["labels"]
+        dense = manifest["chunker"]["kind"] == "dense"
+        self.scorers: Scorers = DenseScorers(model) if dense else TemplateScorers(model)
+        rules = HeadRules.from_json(manifest["head_rules"])
+        self._head_table = HeadTable(rules, manifest["tagger"]["tags"], labels)
+        self._label_symbols = self._head_table.encode([ROOT, *labels])
+        self._limits = manifest["search"]
+
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+        search = self.search(batch)
+        beam, nbest = options["beam"], options["nbest"]
+        width, margin = beam * self._limits["width_per_beam"], self._limits["margin"]
+        if nbest > 1:
+            finished = search.beam(max(beam, nbest), max(width, 2 * nbest), np.inf, None)
+            finished = _distinct(finished, search.nodes)
+        elif beam == 1:
+            finished = search.greedy()
+        elif margin is None:
+            finished = search.beam(beam, width, np.inf, _greedy_bounds(search))
+        else:
+            finished = search.beam(beam, width, margin, np.full(len(batch.tokens), -np.inf))
+        best = best_of_groups(finished.sentences, -finished.scores, nbest)
+        return search.nodes.forest(*finished.take(best))
+
+    def search(self, batch: Batch) -> Search:
+        tokens = Tokens.of(batch.tokens)
+        table, tags = self._head_table, None
+        if batch.tags is not None:
+            table = table.knowing(batch.tags)
+            tags = table.encode(chain.from_iterable(batch.tags))
+        nodes = Nodes(table, len(tokens.words))
+        scorer = self.scorers.for_batch(tokens, nodes)
+        return Search(self.scorers, scorer, tokens, tags, nodes, self._label_symbols, self._limits)
+
+
+def _greedy_bounds(search: Search) -> np.ndarray:
+    """The scores of beam 1, less an allowance for the float32 in its normalisers."""
+    greedy = search.greedy()
+    allowance = 1e-3 + 1e-4 * lengths_of(search.tokens.offsets)
+    return greedy.scores[greedy.sentences.argsort()] - allowance
+
+
+def _distinct(finished: Finished, nodes: Nodes) -> Finished:
+    """The best derivation of each tree, in the order given. Trees are told apart by a 64-bit hash."""
+    forest = nodes.forest(*finished)
+    shapes = _hashes(forest.phrase_offsets, forest.labels, forest.starts, forest.ends)
+    trees = shapes + _hashes(
+        forest.tag_offsets, forest.tags, forest.sentences.repeat(lengths_of(forest.tag_offsets))
+    )
+    return finished.take(np.sort(best_of_groups(trees, -finished.scores, 1)))
+
+
+def _hashes(offsets: np.ndarray, *columns: np.ndarray) -> np.ndarray:
+    """One hash for each run of rows. The mixing steps are SplitMix64's."""
+    lengths = lengths_of(offsets)
+    mixed = ranges(np.ones_like(lengths), lengths).astype(np.uint64) << np.uint64(32)
+    for column in columns:
+        mixed += column.astype(np.uint64)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
+    return np.add.reduceat(mixed, offsets[:-1])

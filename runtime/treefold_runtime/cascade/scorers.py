@@ -1,0 +1,43 @@
+"""What the search asks of the scorers, whichever preset made them."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from treefold_runtime.chain.layout import Edges
+from treefold_runtime.nodes import Nodes, Sequences
+from treefold_runtime.ragged import offsets_of
+
+
+class Tokens(NamedTuple):
+    """A batch's words in one list."""
+
+    words: list[str]
+    offsets: np.ndarray
+
+    @classmethod
+    def of(cls, sentences: Sequence[Sequence[str]]) -> "Tokens":
+        lengths = np.fromiter(map(len, sentences), dtype=np.intp, count=len(sentences))
+        return cls(list(chain.from_iterable(sentences)), offsets_of(lengths))
+
+    def numbered(self) -> Sequences:
+        """The sentences as sequences of token numbers, counted from 1."""
+        return Sequences(np.arange(1, len(self.words) + 1), self.offsets)
+
+
+class BatchScorer(Protocol):
+    """State scores, one row a position. The caller may overwrite them."""
+
+    def tag_scores(self) -> np.ndarray: ...
+
+    def chunk_scores(self, sequences: Sequences, level: int) -> np.ndarray: ...
+
+
+class Scorers(Protocol):
+    def edges(self, level: int) -> Edges:
+        """Level 0 is the tagger."""
+        ...
+
+    def for_batch(self, tokens: Tokens, nodes: Nodes) -> BatchScorer: ...

@@ -1,0 +1,1 @@
+"""Viterbi, normalisers and the best label sequences of many linear-chain CRFs at once."""
