@@ -1,0 +1,89 @@
+"""Both engines on the committed cases of every parser."""
+
+import random
+from functools import cache
+
+import pytest
+
+from tests.conftest import REPOSITORY
+from treefold._conformance.answering import answers
+from treefold._conformance.cases import read_expected
+from treefold._conformance.comparison import compare
+from treefold._conformance.golden import golden_models, read_trees
+from treefold._families import NAMES, family
+from treefold_trees.modelfile import ModelFile
+
+ROOT = REPOSITORY / "golden"
+MODELS = golden_models(ROOT)
+SUITES = {
+    f"{model.parser}/{suite.path.stem}": (model, suite)
+    for model in MODELS
+    for suite in model.suites
+}
+REFERENCE_SAMPLE = 10
+BATCHING_SAMPLE = 24
+
+every_suite = pytest.mark.parametrize("name", SUITES)
+trees = cache(lambda: read_trees(ROOT))
+
+
+@cache
+def engine(path, engine_name):
+    return next(model for model in MODELS if model.path == path).engine(engine_name)
+
+
+def check(name, engine_name, sample=None, batch_size=None):
+    """A sample is seeded by what it is for, and comes in a shuffled order."""
+    model, suite = SUITES[name]
+    pairs = list(zip(*read_expected(suite.path), strict=True))
+    if sample:
+        pairs = random.Random(f"{name} {batch_size}").sample(pairs, min(sample, len(pairs)))
+    cases, expected = zip(*pairs, strict=True)
+    actual = answers(engine(model.path, engine_name), cases, batch_size=batch_size)
+    outcome = compare(cases, expected, actual)
+    assert not outcome.failures, outcome.report(3)
+
+
+@every_suite
+def test_runtime_gives_every_expected_answer(name):
+    check(name, "runtime")
+
+
+@every_suite
+@pytest.mark.parametrize("batch_size", [1, 7])
+def test_runtime_ignores_batch_size_and_order(name, batch_size):
+    check(name, "runtime", BATCHING_SAMPLE if batch_size > 1 else BATCHING_SAMPLE // 2, batch_size)
+
+
+@every_suite
+def test_reference_gives_the_expected_answers(name, pytestconfig):
+    everything = pytestconfig.getoption("--all-cases", default=False)
+    check(name, "reference", None if everything else REFERENCE_SAMPLE)
+
+
+@every_suite
+def test_expected_file_holds_the_cases_that_are_listed(name):
+    _, suite = SUITES[name]
+    assert read_expected(suite.path)[0] == suite.cases(trees()), "regenerate the golden files"
+
+
+@pytest.mark.parametrize("parser", NAMES)
+def test_cases_cover_every_sentence_and_verified_option_set(parser):
+    suites = [suite for model in MODELS if model.parser == parser for suite in model.suites]
+    lines = {case.id for suite in suites for case in suite.cases(trees())}
+    assert lines == set(range(1, len(trees()) + 1))
+    for options in family(parser).verified_options:
+        assert options in [suite.options for suite in suites]
+
+
+def test_every_golden_file_is_listed():
+    listed = {each.path for model in MODELS for each in (model, *model.suites)}
+    assert {*ROOT.glob("*/*.treefold"), *ROOT.glob("*/*.jsonl")} == listed
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model.parser}/{model.path.stem}")
+def test_model_was_trained_without_the_held_out_sentences(model):
+    manifest = ModelFile.open(model.path).manifest
+    assert manifest["parser"] == model.parser
+    assert manifest["preset"] == model.train.get("preset", "tuned")
+    assert manifest["training"]["sentences"] <= len(trees()) - len(trees()) // model.hold_out

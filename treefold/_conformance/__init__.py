@@ -1,0 +1,1 @@
+"""Holding one engine to another's answers: for `treefold verify` and the golden cases."""

@@ -1,0 +1,83 @@
+"""Taking any engine through cases."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import groupby, repeat
+from typing import Any
+
+import numpy as np
+
+from treefold._batching import batches
+from treefold._conformance.cases import Answer, Case
+from treefold._parser import Parser
+from treefold._workers import ordered_map
+from treefold_trees.engine import Batch, Engine
+from treefold_trees.forest import Forest
+from treefold_trees.modelfile import ModelFile
+
+
+class LoadedEngine:
+    """The runtime or the reference of a model. It fills in the model's defaults, and pickles."""
+
+    def __init__(self, model: ModelFile, name: str) -> None:
+        self._parser = Parser(model, name, {})
+        self.batch_tokens = self._parser._batch_tokens
+
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+        parser = self._parser
+        return parser._engine.parse(batch, parser.options | parser._checked(options))
+
+
+def answers(
+    engine: Engine, cases: Iterable[Case], *, batch_size: int | None = None, jobs: int = 1
+) -> Iterator[Answer]:
+    """The engine's answer to each case, in order. Neighbours that can share a batch do."""
+    budget = getattr(engine, "batch_tokens", 20_000)
+    work = (
+        batch
+        for _, alike in groupby(cases, lambda case: (case.options, case.tags is None))
+        for batch in batches(alike, lambda case: len(case.tokens), repeat(budget), batch_size)
+    )
+    with closing(ordered_map(partial(_answer_batch, engine), work, jobs)) as results:
+        for batch_answers in results:
+            yield from batch_answers
+
+
+def _answer_batch(engine: Engine, cases: Sequence[Case]) -> list[Answer]:
+    tokens = [case.tokens for case in cases]
+    tags = [case.tags for case in cases if case.tags is not None]
+    spans = [[(start, end) for start, end in case.constraints or ()] for case in cases]
+    batch = Batch(tokens, tags or None, spans if any(spans) else None)
+    forest = engine.parse(batch, cases[0].options)
+    found: list[Answer] = [[] for _ in cases]
+    for index, tree in enumerate(forest.bracketed(tokens)):
+        found[forest.sentences[index]].append({"tree": tree, **_facts(forest, index)})
+    return found
+
+
+def _facts(forest: Forest, index: int) -> dict[str, Any]:
+    """All that the forest says of one tree, except for its brackets."""
+    own = slice(forest.phrase_offsets[index], forest.phrase_offsets[index + 1])
+    facts: dict[str, Any] = {
+        "heads": forest.heads[own].tolist(),
+        "score": _finite(forest.scores[index]),
+        "fallback": bool(forest.fallbacks[index]),
+    }
+    if forest.probabilities is not None and not np.isnan(forest.probabilities[own]).all():
+        facts["probabilities"] = [_finite(each) for each in forest.probabilities[own]]
+    # A detail that only some trees of a batch have is None in the others.
+    details = {
+        name: value
+        for name, values in forest.details.items()
+        if (value := values[index]) is not None
+    }
+    if details:
+        facts["details"] = json.loads(json.dumps(details), parse_constant=lambda _: None)
+    return facts
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
