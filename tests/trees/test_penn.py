@@ -151,3 +151,8 @@ def test_depth_is_not_limited():
     tree = parse_tree(deep_text(5000))
     assert str(tree) == deep_text(5000)
     assert normalise(tree) == read(tree.pretty())[0] == pickle.loads(pickle.dumps(tree)) == tree
+
+
+def test_long_runs_of_spaces():
+    gap = " " * 200_000
+    assert read(f"({gap}NN{gap}a{gap})") == [parse_tree("(NN a)")]

@@ -5,7 +5,6 @@ from typing import Any
 from treefold_trees.errors import InputError
 from treefold_trees.escaping import escape, restore_brackets, unescape
 from treefold_trees.heads import HeadRules
-from treefold_trees.normalise import base_label
 from treefold_trees.penn import with_root
 from treefold_trees.tree import Tree, fold
 
@@ -44,7 +43,7 @@ def from_nltk(tree: _NltkTree, *, escaped: bool = False) -> Tree:
     """
     if not isinstance(tree, _NltkTree):
         raise InputError(f"expected an nltk.Tree but got {type(tree).__name__}")
-    spell, rules = unescape if escaped else restore_brackets, HeadRules.english()
+    spell = unescape if escaped else restore_brackets
     order, stack = [], [tree]
     while stack:
         order.append(node := stack.pop())
@@ -58,9 +57,8 @@ def from_nltk(tree: _NltkTree, *, escaped: bool = False) -> Tree:
             position += 1
         else:
             label, first = str(node.label()), len(built) - len(node)
-            head = rules.head(base_label(label), [base_label(c.label) for c in built[first:]])
-            built[first:] = [Tree(label, built[first:], head=head, position=position)]
-    return with_root(built[0])
+            built[first:] = [Tree(label, built[first:], position=position)]
+    return HeadRules.english().mark(with_root(built[0]))
 
 
 def _as_leaf(node: Any) -> tuple[str, str] | None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from treefold_trees.decoding import Source, read_lines, source_name
 from treefold_trees.errors import input_error
+from treefold_trees.normalise import base_label
 from treefold_trees.tagsets import has_penn_tags, punctuation_tags
 from treefold_trees.tree import Tree, fold
 
@@ -66,12 +67,12 @@ class HeadRules:
         return self.rule(label).head(child_labels) if len(child_labels) > 1 else 0
 
     def mark(self, tree: Tree) -> Tree:
-        """A copy of a normalised tree with the head of each phrase set."""
+        """A copy of the tree with the head of each phrase set. Function tags are ignored."""
 
         def marked(node: Tree, children: list[Tree]) -> Tree:
             if not children:
                 return node
-            head = self.head(node.label, [child.label for child in children])
+            head = self.head(base_label(node.label), [base_label(c.label) for c in children])
             return Tree(node.label, children, head=head, probability=node.probability)
 
         return fold(tree, marked)

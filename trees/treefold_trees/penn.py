@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -16,9 +16,10 @@ from treefold_trees.tree import ROOT, Tree, fold
 
 Sources = Source | Iterable[Source]
 
-TREEBANK_SUFFIXES = frozenset(
-    {".mrg", ".psd", ".ptb", ".penn", ".tree", ".trees", ".parse", ".prd", ".fid", ".gold"}
-)
+_TREEBANK_SUFFIXES = {
+    *(".mrg", ".psd", ".ptb", ".penn", ".tree", ".trees", ".parse", ".prd", ".fid", ".gold"),
+    *(".auto", ".der"),
+}
 _NOT_TREES = ("readme", "license", "licence", "copying")
 # A word may have no-break or thin spaces inside it, but not at its ends, where they are layout.
 _PIECE = re.compile(
@@ -89,10 +90,10 @@ def as_list(paths: Sources) -> list[Source]:
     return [paths] if isinstance(paths, str | PathLike) else list(paths)
 
 
-def treebank_files(path: Source, suffixes: Collection[str] = TREEBANK_SUFFIXES) -> list[Source]:
+def treebank_files(path: Source) -> list[Source]:
     """A file itself, or the files at any depth in a folder, in order of name.
 
-    If some of a folder's files have one of `suffixes`, the others are taken not to hold trees.
+    If some of a folder's files have a treebank's suffix, the others are taken not to hold trees.
     """
     if is_stdin(path) or not Path(path).is_dir():
         return [path]
@@ -103,7 +104,9 @@ def treebank_files(path: Source, suffixes: Collection[str] = TREEBANK_SUFFIXES) 
         and not any(part.startswith(".") for part in file.relative_to(path).parts)
         and not file.name.lower().startswith(_NOT_TREES)
     ]
-    known = [f for f in files if Path(f.name.lower().removesuffix(".gz")).suffix in suffixes]
+    known = [
+        f for f in files if Path(f.name.lower().removesuffix(".gz")).suffix in _TREEBANK_SUFFIXES
+    ]
     return list(known or files)
 
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 ROOT_LABELS = frozenset({"", "TOP", "ROOT", "S1", "VROOT", "INC"})
 
-_OPENS_ROOT = re.compile(rf"\(\s*(?:{'|'.join(sorted(ROOT_LABELS))})\s*(?:\(|$)")
+_OPENS_ROOT = re.compile(rf"\(\s*+(?:{'|'.join(sorted(ROOT_LABELS))})\s*+(?:\(|$)")
 # Comment lines, the Penn Treebank's copyright banner, and the SGML around Chinese Treebank trees.
 _COMMENT = re.compile(r"[#%;<]|//|\*x\*|={3}")
 # A wrapped line can start with a word, such as # or %, that looks like a comment.
-_ENDS_LEAF = re.compile(r"[^\s()]+\)")
+_ENDS_LEAF = re.compile(r"[^\s()]++\)")
 _BLOCK_COMMENTS = {"/*": "*/", "/~*": "*~/"}
 _BLOCK_OPENERS = tuple(_BLOCK_COMMENTS)
 

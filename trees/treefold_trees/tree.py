@@ -44,7 +44,7 @@ class Tree:
                 offsets = (first.offsets[0], last.offsets[1])
         else:
             self.span = (position, position + (word is not None))
-        self.offsets = offsets
+        self.offsets: Span | None = offsets
 
     @property
     def is_leaf(self) -> bool:

@@ -1,0 +1,202 @@
+"""`treefold eval`, `convert` and `draw`."""
+
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from click.testing import CliRunner
+
+from treefold._cli.group import cli
+
+GOLD = """\
+( (S (NP-SBJ (DT The) (NN owl))
+     (VP (VBD caught) (NP (DT a) (NN vole)))
+     (. .)))
+( (S (NP-SBJ-1 (NNS Voles)) (VP (VBP are) (VP (VBN hunted) (NP (-NONE- *-1)))) (. .)))
+"""
+FIRST = "(TOP (S (NP (DT The) (NN owl)) (VP (VBD caught) (NP (DT a) (NN vole))) (. .)))"
+SECOND = "(TOP (S (NP (NNS Voles)) (VP (VBP are) (VP (VBN hunted))) (. .)))"
+WRONG_SECOND = "(TOP (S (NP (NNS Voles)) (VP (VBP are) (ADJP (JJ hunted))) (. .)))"
+UNCONVERTIBLE = "( (S (NP-SBJ (-NONE- *))))\n"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("gold.mrg").write_text(GOLD)
+
+
+def run(line, stdin=None):
+    result = CliRunner().invoke(cli, line.split(), input=stdin, catch_exceptions=False)
+    assert result.exit_code == 0, result.stderr
+    return result
+
+
+def error(line, stdin=None):
+    result = CliRunner().invoke(cli, line.split(), input=stdin, catch_exceptions=False)
+    assert result.exit_code == 1
+    (message,) = result.stderr.splitlines()
+    return message
+
+
+def figures(line, stdin=None):
+    return json.loads(run(f"{line} --json", stdin).stdout)
+
+
+def test_eval_gives_totals_labels_and_worst_sentences():
+    test = f"{FIRST}\n{WRONG_SECOND}"
+    found = figures("eval gold.mrg -", test)
+    assert (found["f1"], found["exact_match"], found["tagging_accuracy"]) == (87.5, 50, 90)
+    assert found["labels"]["VP"]["f1"] == 80
+    assert [(each["sentence"], each["errors"]) for each in found["worst"]] == [(2, 2)]
+    rows = [line.split() for line in run("eval gold.mrg -", test).stdout.splitlines()]
+    assert ["F1", "87.50"] in rows
+    assert ["VP", "100.00", "66.67", "80.00", "2", "3", "2"] in rows
+    assert rows[-1] == ["2", "2", "75.00", "Voles", "are", "hunted", "."]
+
+
+def test_eval_max_length():
+    found = figures("eval gold.mrg - --max-length 4", f"{FIRST}\n{WRONG_SECOND}")
+    assert (found["sentences"], found["f1"]) == (1, 75)
+    assert "no sentence of at most 1 tokens" in error("eval gold.mrg gold.mrg --max-length 1")
+
+
+@pytest.mark.parametrize("failure", ["", "(())", "(TOP (S"])
+def test_a_failed_parse_counts_against_recall(failure):
+    test = f"{failure}\n{SECOND}\n"
+    found = figures("eval gold.mrg - --skip-bad", test)
+    assert (found["unparsed"], found["precision"], found["recall"]) == (1, 100, 50)
+    assert figures("eval gold.mrg - --skip-bad --evalb", test)["skip"] == 1
+
+
+@pytest.mark.parametrize(
+    ("test", "message"),
+    [
+        (FIRST, "gold.mrg has 2 trees but <stdin> has 1"),
+        (f"{SECOND}\n{FIRST}", "<stdin>:1: word 1 is 'Voles' but gold tree 1 has 'The'"),
+        (f"{FIRST}\n(NNS Voles)", "<stdin>:2: 1 words but gold tree 2 has 4"),
+        (f"{FIRST}\n(TOP (S", "<stdin>:2: unbalanced"),
+        ("", "<stdin>: no usable trees"),
+    ],
+)
+def test_eval_refuses_files_that_do_not_match(test, message):
+    assert message in error("eval gold.mrg -", test)
+
+
+def test_eval_skips_what_convert_skips():
+    Path("rough.mrg").write_text(f"( (CODE x))\n( (S (NN a)\n{GOLD}")
+    converted = run("convert rough.mrg --skip-bad")
+    assert converted.stdout == f"{FIRST}\n{SECOND}\n"
+    assert "rough.mrg:2: unbalanced" in converted.stderr
+    assert "skipped 1 bad tree" in converted.stderr
+    found = figures("eval rough.mrg - --skip-bad", converted.stdout)
+    assert (found["sentences"], found["f1"]) == (2, 100)
+
+
+def test_evalb_prints_what_evalb_does(shared_data):
+    folder = shared_data / "evalb"
+    arguments = ["eval", "--evalb", str(folder / "gold.txt"), str(folder / "test.txt")]
+    assert CliRunner().invoke(cli, arguments).stdout == (folder / "expected.txt").read_text()
+
+
+def test_evalb_as_json():
+    found = figures("eval gold.mrg - --evalb --max-length 4", f"{FIRST}\n{WRONG_SECOND}")
+    assert (found["valid"], found["recall"], found["precision"]) == (2, 70, 87.5)
+    assert (found["cutoff"]["sentences"], found["cutoff"]["recall"]) == (1, 60)
+    assert [each["length"] for each in found["each"]] == [6, 4]
+
+
+@pytest.mark.parametrize(
+    ("options", "last"),
+    [
+        ("", SECOND),
+        ("--to tokens", "Voles are hunted ."),
+        ("--to tokens --raw", "Voles are hunted *-1 ."),
+        ("--to tagged", "Voles/NNS are/VBP hunted/VBN ./."),
+        ("--to deps", "4\t.\t_\t_\t.\t_\t2\tdep\t_\t_"),
+        ("--to supertags", ".\t."),
+    ],
+)
+def test_convert(options, last):
+    assert run(f"convert gold.mrg {options}").stdout.strip().splitlines()[-1] == last
+
+
+def test_pretty_and_raw_lose_nothing():
+    indented = run("convert --to pretty --raw", GOLD).stdout
+    assert run("convert --raw", indented).stdout == run("convert gold.mrg --raw").stdout
+    assert "(NP-SBJ-1 (NNS Voles))" in indented
+
+
+def test_jsonl_takes_heads_from_the_rules():
+    Path("rules").write_text("* left\n")
+    records = [run(f"convert --to jsonl {o}", SECOND).stdout for o in ("", "--head-rules rules")]
+    english, own = map(json.loads, records)
+    assert english["tokens"] == ["Voles", "are", "hunted", "."]
+    assert english["spans"][1] == {"label": "S", "start": 0, "end": 4, "head": 1}
+    assert own["spans"][1]["head"] == 0
+
+
+def test_tokens_keep_one_item_for_each_word():
+    tree = "(X (A a-LRB-s-RRB-) (B New-U+0020-York) (C -EMPTY-) (D 10\xa0000))"
+    expected = "a-LRB-s-RRB- New-U+0020-York -EMPTY- 10\xa0000\n"
+    assert run("convert --to tokens", tree).stdout == expected
+
+
+def test_a_failed_conversion_leaves_no_file_and_spares_its_input():
+    assert "<stdin>:5: unbalanced" in error("convert -o out.mrg", f"{GOLD}( (S")
+    assert "would replace an input" in error("convert . -o gold.mrg")
+    assert [(p.name, p.read_text()) for p in Path().iterdir()] == [("gold.mrg", GOLD)]
+
+
+def test_conversion_to_ccg_counts_by_reason():
+    report = run("convert --to ccg -o gold.auto", UNCONVERTIBLE + GOLD).stderr.splitlines()
+    assert report[0] == "Converted 2 of 3 trees (66.7%)"
+    assert report[1].split()[0] == "1"
+    assert Path("gold.auto").read_text().startswith("ID=2 PARSER=TREEFOLD NUMPARSE=1\n(<T S[dcl] ")
+    assert run("convert gold.auto --to tokens").stdout == run("convert --to tokens", GOLD).stdout
+    record = json.loads(run("convert gold.auto --to jsonl").stdout.splitlines()[0])
+    assert record["categories"][2] == "(S[dcl]\\NP)/NP"
+    assert "(S[dcl]\\NP)/NP" in run("convert gold.auto --to deps").stdout
+
+
+def test_eval_of_ccg():
+    run("convert gold.mrg --to ccg -o gold.auto")
+    auto = Path("gold.auto").read_text()
+    Path("rough.mrg").write_text(UNCONVERTIBLE + GOLD)
+    for gold in ("gold.auto", "rough.mrg"):
+        found = figures(f"eval {gold} -", auto)
+        assert (found["sentences"], found["f1"], found["coverage"]) == (2, 100, 100)
+    half = "\n".join([*auto.splitlines()[:2], "ID=2 PARSER=X NUMPARSE=0"])
+    found = figures("eval gold.auto -", half)
+    assert (found["precision"], found["coverage"]) == (100, 50)
+    assert 0 < found["recall"] < 100
+    found = figures("eval - gold.auto", run("convert gold.auto --to supertags").stdout)
+    assert found == {"sentences": 2, "category_accuracy": 100, "coverage": 100}
+    assert "gold.auto is CCG but gold.mrg holds Penn" in error("eval gold.auto gold.mrg")
+    assert "--evalb scores Penn trees" in error("eval gold.auto gold.auto --evalb")
+
+
+def drawn(svg):
+    return [each.text for each in ElementTree.fromstring(svg).findall("{*}text")]
+
+
+def test_draw():
+    assert {"owl", "Voles", "NP-SBJ"} <= set(drawn(run("draw", GOLD).stdout))
+    run("draw gold.mrg -n 2 -o two.svg")
+    assert {"owl", "Voles"} & set(drawn(Path("two.svg").read_bytes())) == {"Voles"}
+    assert "S[dcl]\\NP" in drawn(run("draw", run("convert --to ccg", GOLD).stdout).stdout)
+    assert "gold.mrg: no tree 3: the last is 2" in error("draw gold.mrg -n 3")
+
+
+def test_draw_says_when_it_leaves_trees_out():
+    result = run("draw", GOLD * 11)
+    assert drawn(result.stdout).count("TOP") == 20
+    assert "only the first 20" in result.stderr
+
+
+@pytest.mark.parametrize("line", ["eval gold.mrg", "convert", "draw"])
+def test_unreadable_files(line):
+    Path("data.bin").write_bytes(bytes(50))
+    assert "data.bin: a binary file" in error(f"{line} data.bin")
+    assert "absent: no such file" in error(f"{line} absent")

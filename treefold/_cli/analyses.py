@@ -1,0 +1,32 @@
+"""Reading trees and derivations for the commands that take either."""
+
+from collections.abc import Iterable, Iterator
+
+from treefold_trees.ccg.corpus import PENN, detect_format, parse_ccg
+from treefold_trees.ccg.derivation import Sentence
+from treefold_trees.decoding import read_lines, source_name
+from treefold_trees.errors import InputError, input_error
+from treefold_trees.penn import Located, parse_lines, treebank_files
+
+Analysis = Located | Sentence
+
+
+def read_analyses(
+    paths: Iterable[str], encoding: str | None, bad: list[InputError] | None
+) -> Iterator[Analysis]:
+    """Penn trees with their roots as written, or CCG sentences, as each file has them."""
+    for path in paths:
+        empty, bad_before = True, len(bad or ())
+        for file in treebank_files(path):
+            for analysis in parse_analyses(read_lines(file, encoding), source_name(file), bad):
+                empty = False
+                yield analysis
+        if empty and len(bad or ()) == bad_before:
+            raise input_error(source_name(path), None, "no trees found")
+
+
+def parse_analyses(
+    lines: Iterable[str], source: str, bad: list[InputError] | None
+) -> Iterator[Analysis]:
+    kind, lines = detect_format(lines)
+    return parse_lines(lines, source, bad) if kind == PENN else parse_ccg(lines, source, bad)

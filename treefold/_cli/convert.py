@@ -1,0 +1,184 @@
+"""`treefold convert`"""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import click
+
+from treefold._cli.analyses import Analysis, read_analyses
+from treefold._cli.progress import show_progress
+from treefold._cli.shared import (
+    encoding_option,
+    open_output,
+    output_file_option,
+    skip_bad_option,
+    warn_of_skipped,
+)
+from treefold._output import head_dependencies
+from treefold_trees.ccg.auto import format_auto
+from treefold_trees.ccg.conversion.convert import ConversionError, convert
+from treefold_trees.ccg.dependencies import format_dependencies
+from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation, Sentence
+from treefold_trees.errors import InputError
+from treefold_trees.escaping import escape
+from treefold_trees.heads import HeadRules
+from treefold_trees.normalise import normalise
+from treefold_trees.penn import Located, pretty, treebank_files, with_root
+from treefold_trees.tree import Tree
+
+_FORMATS = ("penn", "pretty", "tokens", "tagged", "jsonl", "deps", "ccg", "auto", "supertags")
+_CCG_FORMATS = ("ccg", "auto", "supertags")
+_NO_WORDS = "no words"
+# Unlike a tree, a line of tokens can hold other kinds of space.
+_BREAKS_A_LINE_OF_TOKENS = re.compile(r"[() \x00-\x1f\ud800-\udfff]|^\s*$")
+
+
+@click.command(short_help="Rewrite a treebank in another format.")
+@click.argument("files", nargs=-1, metavar="[FILE]...")
+@click.option(
+    "--to",
+    "target",
+    type=click.Choice(_FORMATS),
+    default="penn",
+    metavar="FORMAT",
+    help="penn (the default), pretty, tokens, tagged, jsonl, deps, ccg (or auto), supertags.",
+)
+@click.option("--raw", is_flag=True, help="Keep function tags, traces and markup.")
+@click.option("--head-rules", metavar="FILE", help="For jsonl and deps. English by default.")
+@output_file_option
+@skip_bad_option
+@encoding_option
+def command(
+    files: tuple[str, ...],
+    target: str,
+    raw: bool,
+    head_rules: str | None,
+    output_file: str | None,
+    skip_bad: bool,
+    encoding: str | None,
+) -> None:
+    """Rewrite Penn treebanks or CCG corpora in another format.
+
+    Each FILE may be a folder; with none, standard input is read. `--to ccg` turns Penn trees into
+    CCG derivations in AUTO format, and counts by reason the trees that it has to leave out.
+
+    \b
+    Examples:
+      treefold convert dev.mrg --to tokens -o dev.tokens
+      treefold convert train.mrg --to ccg -o train.auto
+    """
+    files = files or ("-",)
+    write = _Writer(target, raw, HeadRules.read(head_rules) if head_rules else HeadRules.english())
+    inputs = [file for path in files for file in treebank_files(path)]
+    bad: list[InputError] = []
+    left_out: Counter[str] = Counter()
+    number = 0
+    with (
+        open_output(output_file, [*inputs, head_rules] if head_rules else inputs) as output,
+        show_progress(log=False) as progress,
+    ):
+        analyses = read_analyses(files, encoding, bad if skip_bad else None)
+        for number, analysis in enumerate(analyses, 1):
+            progress("converting", number, None, "")
+            try:
+                text = write(analysis, number)
+            except ConversionError as error:
+                left_out[error.reason] += 1
+            else:
+                output.write(f"{text}\n".encode(errors="backslashreplace"))
+        warn_of_skipped(bad)
+        if left_out or target in _CCG_FORMATS:
+            _report(number, left_out)
+        if left_out.total() == number:
+            raise InputError("no tree could be converted")
+
+
+@dataclass(frozen=True)
+class _Writer:
+    target: str
+    raw: bool
+    rules: HeadRules
+
+    def __call__(self, analysis: Analysis, number: int) -> str:
+        if not isinstance(analysis, Located):
+            return self._ccg(analysis, number)
+        tree = with_root(analysis.tree)
+        if self.target in _CCG_FORMATS:
+            return self._ccg(Sentence.of(convert(tree)), number)
+        tree = self.rules.mark(tree) if self.raw else normalise(tree, head=self.rules.head)
+        if not tree.children:
+            raise ConversionError(_NO_WORDS)
+        return _TREE_WRITERS[self.target](tree)
+
+    def _ccg(self, sentence: Sentence, number: int) -> str:
+        words, categories = sentence.words, [str(each) for each in sentence.categories]
+        match self.target:
+            case "tokens":
+                return _tokens(words)
+            case "tagged":
+                return _tagged(words, sentence.tags or [UNKNOWN_TAG] * len(words))
+            case "supertags":
+                return "".join(
+                    f"{_token(w)}\t{c}\n" for w, c in zip(words, categories, strict=True)
+                )
+            case "ccg" | "auto":
+                return format_auto(_derivation(sentence), number)
+            case "deps":
+                lines = format_dependencies(_derivation(sentence))
+                return lines and f"{lines}\n"
+            case "jsonl":
+                tree = sentence.derivation.to_tree() if sentence.derivation else None
+                record = {"tokens": words, "tags": sentence.tags, "categories": categories}
+                return _json({**record, **(_structure(tree) if tree else {})})
+        return _TREE_WRITERS[self.target](_derivation(sentence).to_tree())
+
+
+def _derivation(sentence: Sentence) -> Derivation:
+    if sentence.derivation is None:
+        raise ConversionError("categories but no derivation")
+    return sentence.derivation
+
+
+def _token(word: str) -> str:
+    return escape(word).rstrip(" ") if _BREAKS_A_LINE_OF_TOKENS.search(word) else word
+
+
+def _tokens(words: list[str]) -> str:
+    return " ".join(map(_token, words))
+
+
+def _tagged(words: list[str], tags: list[str]) -> str:
+    return " ".join(f"{_token(word)}/{tag}" for word, tag in zip(words, tags, strict=True))
+
+
+def _structure(tree: Tree) -> dict[str, object]:
+    spans = [
+        {"label": p.label, "start": p.span[0], "end": p.span[1], "head": p.head_leaf.span[0]}
+        for p in tree.phrases()
+    ]
+    return {"spans": spans, "tree": str(tree)}
+
+
+def _json(record: dict[str, object]) -> str:
+    return json.dumps(record, separators=(",", ":"))
+
+
+_TREE_WRITERS: dict[str, Callable[[Tree], str]] = {
+    "penn": str,
+    "pretty": lambda tree: f"{pretty(tree)}\n",
+    "tokens": lambda tree: _tokens(tree.words),
+    "tagged": lambda tree: _tagged(tree.words, tree.tags),
+    "jsonl": lambda tree: _json({"tokens": tree.words, "tags": tree.tags, **_structure(tree)}),
+    "deps": lambda tree: f"{head_dependencies(tree)}\n",
+}
+
+
+def _report(trees: int, left_out: Counter[str]) -> None:
+    converted = trees - left_out.total()
+    share = f" ({converted / trees:.1%})" if trees else ""
+    click.echo(f"Converted {converted} of {trees} trees{share}", err=True)
+    for reason, count in left_out.most_common():
+        click.echo(f"{count:7}  {reason}", err=True)

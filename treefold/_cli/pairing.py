@@ -1,0 +1,97 @@
+"""Lining up a file of parses with the gold file that it answers."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from treefold._cli.analyses import Analysis, parse_analyses, read_analyses
+from treefold_trees.ccg.derivation import Sentence
+from treefold_trees.decoding import is_stdin, read_lines, source_name
+from treefold_trees.errors import InputError, input_error
+from treefold_trees.penn import Located
+from treefold_trees.spelling import plain
+
+Gold = TypeVar("Gold")
+
+
+@dataclass(frozen=True)
+class Side:
+    """One of the two files. A None stands where `--skip-bad` passed over a tree."""
+
+    name: str
+    analyses: list[Analysis | None]
+    lines: int | None
+
+    @classmethod
+    def read(cls, path: str, encoding: str | None, bad: list[InputError] | None) -> "Side":
+        name, lines = source_name(path), None
+        if is_stdin(path) or not Path(path).is_dir():
+            text = list(read_lines(path, encoding))
+            lines, analyses = len(text), _with_gaps(parse_analyses(text, name, bad), bad)
+        else:
+            analyses = _with_gaps(read_analyses([path], encoding, bad), bad)
+        if not any(analyses):
+            raise input_error(name, None, "no usable trees found")
+        return cls(name, analyses, lines)
+
+    @property
+    def is_ccg(self) -> bool:
+        kinds = {isinstance(each, Sentence) for each in self.analyses if each}
+        if len(kinds) > 1:
+            raise input_error(self.name, None, "it holds both Penn trees and CCG derivations")
+        return kinds.pop()
+
+    def by_line(self) -> Sequence[Analysis | None]:
+        """An entry for each line, if no line has two trees: parsers leave a failure blank."""
+        trees = {each.line: each for each in self.analyses if isinstance(each, Located)}
+        if self.lines is None or len(trees) != sum(map(bool, self.analyses)):
+            return ()
+        return [trees.get(line) for line in range(1, self.lines + 1)]
+
+
+def pair_up(
+    gold: Side, test: Side, prepare: Callable[[Analysis], Gold | None]
+) -> list[tuple[int, Gold, Analysis | None]]:
+    """Each gold sentence's number, what `prepare` makes of it, and its parse if it has one.
+
+    Where `prepare` gives None the sentence is left out. The test file may have a parse for it or
+    not, since `convert` leaves out the same sentences.
+    """
+    prepared = [prepare(each) if each else None for each in gold.analyses]
+    usable = [(number, each) for number, each in enumerate(prepared, 1) if each is not None]
+    for parses in (test.analyses, test.by_line()):
+        if len(parses) == len(prepared):
+            return [(number, each, parses[number - 1]) for number, each in usable]
+        if len(parses) == len(usable):
+            return [(*numbered, parse) for numbered, parse in zip(usable, parses, strict=True)]
+    raise InputError(
+        f"{gold.name} has {len(prepared)} trees but {test.name} has {len(test.analyses)};"
+        " parse the output of `treefold convert GOLD --to tokens` with --input tokens"
+    )
+
+
+def check_words(
+    number: int, wanted: Sequence[str], found: Sequence[str], test: Side, parse: Analysis
+) -> None:
+    """Refuse a parse of other tokens. Spelling variants, such as curly quotes, are the same."""
+    if wanted == found or not found:
+        return
+    source, line = (parse.source, parse.line) if isinstance(parse, Located) else (test.name, None)
+    for position, (ours, theirs) in enumerate(zip(wanted, found, strict=False), 1):
+        if plain(ours) != plain(theirs):
+            cause = f"word {position} is {theirs[:40]!r} but gold tree {number} has {ours[:40]!r}"
+            raise input_error(source, line, cause)
+    if len(wanted) != len(found):
+        raise input_error(
+            source, line, f"{len(found)} words but gold tree {number} has {len(wanted)}"
+        )
+
+
+def _with_gaps(analyses: Iterable[Analysis], bad: list[InputError] | None) -> list[Analysis | None]:
+    found: list[Analysis | None] = []
+    seen = len(bad or ())
+    for analysis in analyses:
+        found += [*[None] * (len(bad or ()) - seen), analysis]
+        seen = len(bad or ())
+    return found + [None] * (len(bad or ()) - seen)
