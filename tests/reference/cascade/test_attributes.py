@@ -1,0 +1,50 @@
+from treefold_reference.cascade.attributes import node_columns, word_columns
+from treefold_reference.cascade.presets import PAPER
+from treefold_reference.levels import tree_to_levels
+from treefold_reference.templates import attributes_of, features_at
+from treefold_trees.heads import HeadRules
+from treefold_trees.penn import parse_tree
+
+TREE = parse_tree(
+    "(TOP (S (NP (NNS Owls)) (VP (VBP hunt) (PP (IN near) (NP (JJ old) (NNS barns)))) (. .)))"
+)
+
+
+def fired(templates, columns, position):
+    return [" ".join(values) for _, *values in features_at(templates, columns, position)]
+
+
+def test_the_features_of_tables_1_and_2():
+    sequence = tree_to_levels(TREE, HeadRules.english())[2].sequence
+    columns = node_columns(sequence, 3, TREE.words, TREE.tags, "PP")
+    table_1 = [
+        *("NP", "VBP", "PP", ".", ""),
+        *("NP VBP", "VBP PP", "PP .", ". "),
+        *(" NP VBP", "NP VBP PP", "VBP PP .", "PP . ", ".  "),
+        *("Owls", "hunt", "near", ".", ""),
+        *("Owls hunt", "hunt near", "near .", ". "),
+        "hunt near .",
+    ]
+    assert fired(PAPER["chunker"]["base_templates"], columns, 2) == table_1
+    assert fired(PAPER["chunker"]["upper_templates"], columns, 2) == [
+        *table_1,
+        *("PP IN", "PP NP"),
+        *("PP hunt", "PP VBP", "PP .", "PP ."),
+        *("PP near", "PP barns"),
+        "yes",
+        "hunt near barns",
+    ]
+    assert columns["fresh"] == ["no", "no", "yes", "no"]
+    assert columns["pp_object"] == [None, None, "barns", None]
+
+
+def test_the_features_of_table_3():
+    templates = PAPER["tagger"]["templates"]
+    columns = word_columns(["Take", "B-4", "north"], attributes_of(templates))
+    assert fired(templates, columns, 1) == [
+        *("", "Take", "B-4", "north", ""),
+        *("Take B-4", "B-4 north", "Take north"),
+        *("B", "4", "B-", "-4", "B-4", "B-4"),
+        *["yes"] * 4,
+        "b-#",
+    ]

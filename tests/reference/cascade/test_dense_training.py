@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+from tests.gradients import assert_gradient
+from treefold_reference import chain_crf
+from treefold_reference.cascade.dense_examples import Example, ExampleMaker, count_forms
+from treefold_reference.cascade.dense_network import DenseNetwork
+from treefold_reference.cascade.dense_training import save_rounded
+from treefold_reference.cascade.parser import Cascade
+from treefold_reference.cascade.presets import TUNED
+from treefold_reference.cascade.training import train_cascade
+from treefold_reference.levels import apply_chunks, tagged_sequence, tree_to_levels
+from treefold_trees.heads import HeadRules
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.progress import silent
+from treefold_trees.treebank import load_trees
+
+RULES = HeadRules.english()
+DROPOUT = TUNED["training"]["dropout"]
+
+
+@pytest.fixture(scope="module")
+def trees(golden):
+    return load_trees([golden / "treebank.mrg"])[:4]
+
+
+def trained(trees, epochs, checkpoints=None, progress=silent):
+    model = ModelFile({"seed": 3, "head_rules": RULES.to_json(), "search": TUNED["search"]})
+    preset = {**TUNED, "training": {**TUNED["training"], "iterations": epochs}}
+    train_cascade(trees, RULES, model, preset, checkpoints, progress)
+    return model
+
+
+@pytest.fixture
+def untrained(trees):
+    """A model with its vocabularies, a fresh network for it, and the trees as one batch."""
+    model = trained(trees, 1)
+    tagger, chunker = model.manifest["tagger"], model.manifest["chunker"]
+    vocabularies = [list(values) for values in count_forms(trees, tagger)]
+    batch = Example.join(list(map(ExampleMaker(tagger, chunker, vocabularies, RULES), trees)))
+    network = DenseNetwork(tagger, chunker, list(map(len, vocabularies)), np.random.default_rng(0))
+    return model, network, batch
+
+
+def test_every_gradient_matches_finite_differences(untrained):
+    _, network, batch = untrained
+    network.parameters = {name: a.astype(float) for name, a in network.parameters.items()}
+
+    def run():
+        return network.run(batch, DROPOUT, np.random.default_rng(5))
+
+    rng = np.random.default_rng(0)
+    gradients = run().gradients
+    assert gradients.keys() >= {name for name in network.parameters if "boundary" not in name}
+    for name, (rows, values) in gradients.items():
+        whole = np.zeros_like(network.parameters[name])
+        whole[rows] = values
+        assert_gradient(lambda: run().loss, network.parameters[name], whole, rng, samples=3)
+
+
+def test_the_batched_loss_is_that_of_the_rounded_model_sentence_by_sentence(untrained, trees):
+    model, network, batch = untrained
+    result = network.run(batch, DROPOUT, None)
+    save_rounded(network, result.activations, model)
+    parser = Cascade(model)
+    plain = 0.0
+    for tree in trees:
+        gold_tags = [parser.tagger.tagset.index(tag) for tag in tree.tags]
+        scored = [(parser.tagger.scorer.chain(tree.words), gold_tags)]
+        chain_of = parser.chunker.for_sentence(tree.words)
+        # The chunker sees the tagger's tags, under the heads that the gold tags give.
+        tags = parser.tagger.tag(tree.words)
+        sequence = leaves = tagged_sequence(tree.words, tree.tags)
+        levels = []
+        for number, level in enumerate(tree_to_levels(tree, RULES), 1):
+            levels.append((sequence, number, parser.bio.encode(level.chunks, len(sequence))))
+            sequence = apply_chunks(sequence, level.chunks, number, RULES)
+        for leaf, tag in zip(leaves, tags, strict=True):
+            leaf.label = leaf.head_token.label = tag
+        scored += [(parser.bio.constrain(chain_of(each, n)), labels) for each, n, labels in levels]
+        plain += sum(chain_crf.log_partition(c) - chain_crf.score(c, y) for c, y in scored)
+    assert plain == pytest.approx(result.loss, rel=1e-3)
+
+
+def test_interrupted_training_resumes_to_the_same_model(trees, tmp_path):
+    def interrupt(stage, done, total, remark):
+        if remark and done == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        trained(trees, 3, tmp_path, interrupt)
+    epochs = []
+    resumed = trained(trees, 3, tmp_path, lambda _, done, __, loss: loss and epochs.append(done))
+    undisturbed = trained(trees, 3)
+    assert epochs == [3]
+    assert all(resumed.read(name) == undisturbed.read(name) for name in undisturbed.names())

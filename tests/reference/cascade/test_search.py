@@ -1,0 +1,101 @@
+import math
+import zlib
+
+import numpy as np
+import pytest
+
+from treefold_reference.cascade.bio import Bio
+from treefold_reference.cascade.derivations import Derivations
+from treefold_reference.cascade.search import depth_first, level_by_level, search
+from treefold_reference.chain_crf import Chain
+from treefold_reference.levels import sequence_to_tree
+from treefold_trees.heads import HeadRules
+
+RULES = HeadRules({})
+LIMITS = {"tag_beam": None, "most_stalls": 2, "most_levels": 4}
+
+
+def space_of(chunk_scores, beam=2, words="abc", seed=0, **limits):
+    tag_scores = np.random.default_rng(seed).integers(0, 4, (len(words), 2)) / 2
+    return Derivations(
+        words=list(words),
+        tagset=["s", "t"],
+        tagging=lambda _: Chain(tag_scores, np.zeros((2, 2))),
+        chunking=lambda sequence, level: Chain(chunk_scores(sequence), np.zeros((5, 5))),
+        bio=Bio(["X", "Y"]),
+        rules=RULES,
+        limits=LIMITS | limits,
+        beam=beam,
+    )
+
+
+def random_space(seed, beam=2):
+    def chunk_scores(sequence):
+        rng = np.random.default_rng([seed, zlib.crc32(" ".join(map(str, sequence)).encode())])
+        return rng.integers(0, 5, (len(sequence), 5)) / 2 + [1, 0, 0, 1, 1]
+
+    return space_of(chunk_scores, beam, seed=seed)
+
+
+def all_trees(space):
+    """Every distinct tree with its best score, best first, without any pruning."""
+    complete, open_ones = [], [space.start()]
+    while open_ones:
+        for each in space.successors(open_ones.pop(), -math.inf):
+            (complete if each.complete else open_ones).append(each)
+    best = {}
+    for each in sorted(complete, key=lambda each: each.order):
+        best.setdefault(str(sequence_to_tree(each.sequence, RULES)), each.score)
+    return list(best.items())
+
+
+def summary(entries):
+    return [(str(tree), derivation.score) for tree, derivation in entries]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_both_searches_find_the_best_derivation_by_enumeration(seed):
+    space = random_space(seed)
+    expected = all_trees(space)[:1]
+    assert summary(depth_first(space, space.start(), 1, 1000).entries) == expected
+    assert summary(level_by_level(space, space.start(), 1, 1000, None).entries) == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_nbest_are_the_best_distinct_trees(seed):
+    space = random_space(seed, beam=3)
+    assert summary(search(space, space.start(), 6, 1000, None)) == all_trees(space)[:6]
+
+
+def test_figure_6_within_its_budget_equals_the_beam_across_levels():
+    gave_up = []
+    for seed in range(10):
+        space = random_space(seed)
+        for width in (2, 6, 12):
+            gave_up.append(depth_first(space, space.start(), 1, width) is None)
+            beam = level_by_level(space, space.start(), 1, width, None)
+            assert summary(search(space, space.start(), 1, width, None)) == summary(beam.entries)
+    assert any(gave_up) and not all(gave_up)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_narrow_search_never_scores_below_beam_1(seed):
+    [(_, greedy)] = all_trees(random_space(seed, beam=1))
+    space = random_space(seed, beam=3)
+    assert search(space, space.start(), 1, 1, 0.5)[0][1].score >= greedy
+
+
+def only_tree(scores, **limits):
+    space = space_of(lambda sequence: np.tile(scores, (len(sequence), 1)), beam=1, **limits)
+    [(tree, derivation)] = search(space, space.start(["s"] * 3), 1, 1, None)
+    return str(tree), derivation.fallback
+
+
+def test_a_level_that_would_chunk_nothing_takes_its_best_real_chunking():
+    assert only_tree([9.0, 0, -9, 10, -9]) == ("(TOP (X (s a) (s b) (s c)))", False)
+
+
+def test_a_repeating_unary_chain_is_cut_off_and_flagged():
+    tree = "(TOP (X (X (s a))) (X (X (s b))) (X (X (s c))))"
+    assert only_tree([0.0, 9, 0, 0, 0]) == (tree, True)
+    assert only_tree([0.0, 9, 0, 0, 0], most_stalls=9, most_levels=2) == (tree, True)

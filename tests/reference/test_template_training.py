@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from tests.gradients import assert_gradient
+from treefold_reference import chain_crf
+from treefold_reference.cascade.bio import Bio
+from treefold_reference.grid import to_grid
+from treefold_reference.template_training import TemplateObjective, train_template_crf
+from treefold_reference.templates import features_at, parse_templates
+
+TEMPLATES = parse_templates("a[0], a[-1] a[1], a[0] several[0], a[-1] sometimes[0]")
+BIO = Bio(["X", "Y"])
+
+
+def examples(rng):
+    for length in rng.integers(1, 6, 30):
+        letters = rng.choice(list("pqrs"), length).tolist()
+        columns = {
+            "a": letters,
+            "several": [tuple(rng.choice(list("uv"), rng.integers(3)).tolist()) for _ in letters],
+            "sometimes": [None if letter < "r" else letter for letter in letters],
+        }
+        labels = [0]
+        for _ in letters:
+            labels.append(rng.choice(np.flatnonzero(BIO.allowed[labels[-1]])))
+        yield columns, labels[1:]
+
+
+def test_templates_fire_at_boundaries_for_each_member_and_not_on_none():
+    columns = {"a": ["p", "q"], "several": [("u", "v"), ()], "sometimes": [None, "w"]}
+    assert [list(features_at(TEMPLATES, columns, t)) for t in range(2)] == [
+        [(0, "p"), (1, "", "q"), (2, "p", "u"), (2, "p", "v")],
+        [(0, "q"), (1, "p", ""), (3, "p", "w")],
+    ]
+
+
+@pytest.mark.parametrize("min_count", [1, 3])
+def test_the_objective_is_the_plain_likelihood_with_the_right_gradient(min_count):
+    rng = np.random.default_rng(1)
+    data = list(examples(rng))
+    objective = TemplateObjective(TEMPLATES, data, BIO.allowed, BIO.opening, min_count)
+    x = to_grid(rng.standard_normal(len(objective.scale)), 8)
+    crf = objective.crf(x)
+    chains = [(BIO.constrain(crf.chain(columns)), labels) for columns, labels in data]
+    plain = sum(chain_crf.log_partition(c) - chain_crf.score(c, labels) for c, labels in chains)
+    loss, gradient = objective(x)
+    assert loss == pytest.approx(plain)
+    assert_gradient(lambda: objective(x)[0], x, gradient, rng, samples=60)
+
+
+def test_a_stronger_penalty_leaves_fewer_weights():
+    data = examples(np.random.default_rng(2))
+    objective = TemplateObjective(TEMPLATES, data, BIO.allowed, BIO.opening)
+    weak, strong, crushing = (
+        train_template_crf(objective, penalty, 30).nonzero_weights for penalty in (0.1, 1, 100)
+    )
+    assert weak > strong > crushing == 0
