@@ -25,9 +25,10 @@ from treefold_trees.errors import InputError
 Example = tuple[Columns, Sequence[int]]  # a sequence's attributes and its gold labels
 
 _ABSENT, _BOUNDARY = 0, 1
-_SEQUENCES_PER_BLOCK = 1000
+_SEQUENCES_PER_BLOCK = 400
 # A feature this common gets a weight for every label, the others for those seen with them.
 _COUNT_FOR_ALL_LABELS = 200
+_FEW_LABELS = 3
 _LARGEST_WEIGHT = 127
 
 
@@ -49,15 +50,16 @@ class TemplateObjective:
         self._templates, self._allowed, self._opening = templates, allowed, opening
         table = _Table(attributes_of(templates), examples)
         self._values, self._gold, self._lengths = table.values, table.gold, table.lengths
-        self._features, self._matrix = _feature_matrix(templates, table, min_count)
+        self._features, matrix = _feature_matrix(templates, table, min_count)
         labels = len(opening)
         gold = sparse.csr_array(
             (np.ones(len(self._gold), np.float32), self._gold, np.arange(len(self._gold) + 1)),
             shape=(len(self._gold), labels),
         )
-        seen = (self._matrix.T @ gold).toarray()
+        seen = (matrix.T @ gold).toarray()
         counts = seen.sum(axis=1, keepdims=True)
         self._cells = np.flatnonzero((seen > 0) | (counts >= _COUNT_FOR_ALL_LABELS))
+        self._states = _StateScores(matrix, self._cells, labels)
         pairs = np.zeros((labels, labels))
         np.add.at(pairs, (self._gold[:-1], self._gold[1:]), 1)
         # A weight's curvature grows with how often its feature and label occur together.
@@ -65,9 +67,7 @@ class TemplateObjective:
         self.scale = (together + 2.0) ** -0.5
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        weights, edges = self.unpack(x)
-        states = self._matrix @ weights
-        del weights
+        states, edges = self._states.of(x[: len(self._cells)]), self._edges(x)
         loss, edge_gradient = 0.0, np.zeros_like(edges)
         rows = slice(0, 0)
         for first in range(0, len(self._lengths), _SEQUENCES_PER_BLOCK):
@@ -77,15 +77,12 @@ class TemplateObjective:
             loss += block.loss
             edge_gradient += block.edge_gradient
             states[rows] = block.state_gradient
-        weight_gradient = (self._matrix.T @ states).ravel()[self._cells]
-        return loss, np.concatenate([weight_gradient, edge_gradient[self._allowed]])
+        return loss, np.concatenate([self._states.gradient(states), edge_gradient[self._allowed]])
 
     def unpack(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         weights = np.zeros((len(self._features), len(self._opening)), dtype=x.dtype)
         weights.ravel()[self._cells] = x[: len(self._cells)]
-        edges = np.full(self._allowed.shape, -np.inf, dtype=x.dtype)
-        edges[self._allowed] = x[len(self._cells) :]
-        return weights, edges
+        return weights, self._edges(x)
 
     def crf(self, x: np.ndarray) -> TemplateCrf:
         """The model for `x`, on the grid, without the features and values that it does not use."""
@@ -97,6 +94,11 @@ class TemplateObjective:
         features[:, 1:] = np.searchsorted(used, features[:, 1:])
         vocabulary = [self._values[value] for value in used[1:]]
         return TemplateCrf(self._templates, vocabulary, features, weights[active], edges)
+
+    def _edges(self, x: np.ndarray) -> np.ndarray:
+        edges = np.full(self._allowed.shape, -np.inf, dtype=x.dtype)
+        edges[self._allowed] = x[len(self._cells) :]
+        return edges
 
 
 def train_template_crf(
@@ -119,6 +121,43 @@ def train_template_crf(
         report=report,
     )
     return objective.crf(x)
+
+
+class _StateScores:
+    """Feature counts times the weight matrix, of which only the flat `cells` are variables.
+
+    Most features have a weight for one or two labels. Those are added cell by cell, and only the
+    others as whole rows, which keeps the dense matrix small.
+    """
+
+    def __init__(self, matrix: sparse.csr_array, cells: np.ndarray, labels: int) -> None:
+        feature, label = np.divmod(cells, labels)
+        wide = np.bincount(feature, minlength=matrix.shape[1]) > _FEW_LABELS
+        self._matrix, self._labels = matrix[:, np.flatnonzero(wide)], labels
+        self._in_rows = wide[feature]
+        self._row_cells = ((wide.cumsum() - 1)[feature] * labels + label)[self._in_rows]
+        single = np.flatnonzero(~self._in_rows)
+        ones = np.ones(len(single), dtype=np.float32)
+        owned = sparse.csr_array((ones, (feature[single], single)), (matrix.shape[1], len(cells)))
+        uses = (matrix @ owned).tocoo()
+        self._targets, target = np.unique(
+            uses.row.astype(np.int64) * labels + label[uses.col], return_inverse=True
+        )
+        self._uses = sparse.csr_array(
+            (uses.data, (target, uses.col)), (len(self._targets), len(cells))
+        )
+
+    def of(self, x: np.ndarray) -> np.ndarray:
+        rows = np.zeros((self._matrix.shape[1], self._labels), dtype=x.dtype)
+        rows.ravel()[self._row_cells] = x[self._in_rows]
+        states = self._matrix @ rows
+        states.ravel()[self._targets] += self._uses @ x
+        return states
+
+    def gradient(self, state_gradient: np.ndarray) -> np.ndarray:
+        gradient = self._uses.T @ state_gradient.ravel()[self._targets]
+        gradient[self._in_rows] = (self._matrix.T @ state_gradient).ravel()[self._row_cells]
+        return gradient
 
 
 class _Table:

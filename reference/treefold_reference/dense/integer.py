@@ -42,6 +42,10 @@ class Layer(NamedTuple):
     bias: np.ndarray  # (outputs,) int32
     shifts: np.ndarray  # (outputs,) each output is divided by 2 to this power
 
+    @property
+    def nonzero_weights(self) -> int:
+        return int(np.count_nonzero(self.weights) + np.count_nonzero(self.bias))
+
     def scores(self, *inputs: np.ndarray) -> np.ndarray:
         """(x W + b) / 2^shift, where x is the inputs' rows laid side by side."""
         x = np.hstack([each.reshape(len(each), -1) for each in inputs]).astype(np.float64)
