@@ -59,7 +59,11 @@ def small_golden(golden, tmp_path, monkeypatch):
     (root / "cascade").mkdir(parents=True)
     lines = (golden / TREEBANK).read_bytes().splitlines(keepends=True)
     (root / TREEBANK).write_bytes(b"".join(lines[:12]))
-    plan = {"train": {"preset": "paper", "iterations": 5}, "suites": {"tagged": {"tags": True}}}
+    plan = {
+        "train": {"preset": "paper", "iterations": 10},
+        "verified": {"max_length": 8, "every": 3},
+        "suites": {"tagged": {"options": {"beam": 1}, "tags": True}},
+    }
     (root / "cascade" / "cases.json").write_text(json.dumps({"tiny": plan}))
     monkeypatch.setattr(runner, "ROOT", root)
     return root
