@@ -13,7 +13,7 @@ from treefold_trees.errors import InputError
 
 FORWARD, BACKWARD = "/", "\\"
 
-# Operations on categories recurse, so their depth is bounded. CCGbank's longest is a tenth of this.
+# Operations on categories recurse, so their depth is bounded.
 MAX_LENGTH = 1000
 MAX_DEPTH = 60
 

@@ -1,4 +1,4 @@
-"""Predicate-argument dependencies (Clark, Hockenmaier and Steedman 2002)."""
+"""Predicate-argument dependencies in the style of CCGbank, by unifying head variables."""
 
 from typing import NamedTuple
 

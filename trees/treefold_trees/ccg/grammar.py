@@ -16,7 +16,7 @@ from treefold_trees.ccg.rules import (
     identify,
 )
 
-# English needs these so rarely that, as in the C&C parser, they are never applied freely.
+# English needs these so rarely, and they fit so many pairs, that they never apply freely.
 _ONLY_WHERE_SEEN = frozenset({"forward_crossed_composition", "generalised_backward_composition"})
 
 

@@ -1,4 +1,4 @@
-"""The combinatory rules (Steedman 2000) and the normal-form constraints (Eisner 1996).
+"""The combinatory rules, and Eisner's normal-form constraints.
 
 Each combinator takes two adjacent categories and gives their result, or None.
 """
