@@ -9,7 +9,7 @@ from treefold_trees.ccg.auto import parse_auto
 from treefold_trees.ccg.conversion.convert import ConversionError, convert
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.ccg.pmb import parse_der, parse_supertags
-from treefold_trees.decoding import Source, read_lines, source_name
+from treefold_trees.decoding import read_lines, source_name
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.penn import Sources, parse_lines, treebank_files, with_root
 
@@ -63,12 +63,6 @@ def detect_format(lines: Iterable[str]) -> tuple[str, Iterator[str]]:
             kind = next((name for name, start in _FIRST_LINES.items() if start.match(line)), PENN)
             return kind, chain(seen, unread)
     return PENN, iter(seen)
-
-
-def is_ccg_file(path: Source, encoding: str | None = None) -> bool:
-    """Whether a file, or the first one in a folder, is CCG already. It reads the first lines."""
-    files = treebank_files(path)
-    return bool(files) and detect_format(read_lines(files[0], encoding))[0] != PENN
 
 
 def _converted(
