@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from treefold._text.sentence import Sentence
 
 MAX_TOKENS = 20_000
-MAX_DEPTH = 500  # nested brackets; NLTK reads no more
+MAX_DEPTH = 499  # nested brackets; NLTK reads no more
 REFUSED = "refused"  # the detail that says which limit a sentence passed
 CHARACTERS_A_TOKEN = 5  # roughly, with its space
 

@@ -1,0 +1,155 @@
+import gzip
+import os
+import signal
+from functools import partial
+
+import pytest
+
+from tests.treefold.support import (
+    CASCADE,
+    as_lines,
+    contents,
+    disk_full_at,
+    each_model,
+    fail,
+    invoke,
+    parser_of,
+    run_after,
+    sentences,
+    succeed,
+)
+from treefold._batching import MAX_TOKENS
+from treefold._cluster import cluster_map
+from treefold._corpus import RECORD, Corpus
+from treefold._output import default_format
+from treefold._streams import Pipeline
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
+
+SHARD_SIZE = 150
+# The worst moment: a shard is written, but not yet renamed.
+KILLED_IN_FOURTH_WRITE = """
+import itertools, os, signal
+writes = itertools.count(1)
+os.fsync = lambda _: next(writes) == 4 and os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+@pytest.fixture(scope="module")
+def texts(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("texts")
+    (folder / "deeper").mkdir()
+    (folder / "a.txt").write_text(as_lines(sentences(40)[:25]), encoding="utf-8")
+    (folder / "deeper" / "a.txt.gz").write_bytes(
+        gzip.compress(as_lines(sentences(40)[25:]).encode())
+    )
+    (folder / ".hidden").write_bytes(b"\0")
+    return folder
+
+
+def arguments(model, texts, output):
+    return "corpus", "-m", model, texts, "-o", output, "--shard-size", SHARD_SIZE
+
+
+@pytest.fixture
+def undisturbed(model, texts, tmp_path):
+    succeed(*arguments(model, texts, tmp_path / "undisturbed"), "--jobs", 1)
+    return contents(tmp_path / "undisturbed")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=50,
+    ) as running:
+        yield running
+
+
+@each_model
+def test_shards_in_order_are_what_parse_writes(model, texts, undisturbed):
+    shards = [content for name, content in undisturbed.items() if name != RECORD]
+    whole = succeed("parse", "-m", model, texts / "a.txt", texts / "deeper" / "a.txt.gz")
+    assert len(shards) > 8 and b"".join(shards).decode() == whole
+
+
+@each_model
+def test_a_killed_run_resumes_to_the_same_bytes(model, texts, undisturbed, tmp_path):
+    output = tmp_path / "killed"
+    # This returns only when the orphaned workers have let go of the pipes too.
+    killed = run_after(KILLED_IN_FOURTH_WRITE, *arguments(model, texts, output), "--jobs", 2)
+    assert killed.returncode == -signal.SIGKILL
+    assert len(list(output.glob(".*.partial"))) == 1
+    finished = {path: path.stat().st_ino for path in output.glob("0*")}
+    resumed = invoke(*arguments(model, texts, output), "--jobs", 2)
+    assert "already there: 2" in resumed.stderr
+    assert {path: path.stat().st_ino for path in finished} == finished
+    assert contents(output) == undisturbed
+
+
+@each_model
+def test_losing_a_dask_worker_changes_nothing(model, texts, undisturbed, cluster, tmp_path):
+    parser = parser_of(model)
+    pipeline = Pipeline(parser, "text", default_format(parser._family))
+    corpus = Corpus(pipeline, [str(texts)], tmp_path / "dask", SHARD_SIZE)
+    cluster.wait_for_workers(2)
+    outputs = corpus.run(partial(cluster_map, cluster.scheduler_address, pytest.fail))
+    next(outputs)
+    # The worker that holds most is the one with the model and the results.
+    busiest = max(cluster.scheduler.workers.values(), key=lambda worker: len(worker.has_what))
+    os.kill(cluster.workers[busiest.name].pid, signal.SIGKILL)
+    assert len(list(outputs)) > 6
+    assert contents(tmp_path / "dask") == undisturbed
+
+
+@pytest.mark.parametrize("model", [CASCADE])
+def test_the_command_runs_on_a_cluster(model, texts, undisturbed, cluster, tmp_path):
+    address = cluster.scheduler_address
+    result = run_after("", *arguments(model, texts, tmp_path / "dask"), "--scheduler", address)
+    assert result.returncode == 0 and len(result.stderr.splitlines()) == 1
+    assert contents(tmp_path / "dask") == undisturbed
+
+
+@each_model
+def test_a_full_disk_leaves_only_whole_shards(model, texts, tmp_path):
+    jsonl = ("--output", "jsonl", "--jobs", 1)
+    succeed(*arguments(model, texts, tmp_path / "whole"), *jsonl)
+    whole = contents(tmp_path / "whole")
+    room = max(map(len, whole.values())) - 1
+    result = run_after(disk_full_at(room), *arguments(model, texts, tmp_path / "full"), *jsonl)
+    assert result.returncode == 1 and result.stderr.endswith(".jsonl: File too large\n")
+    assert contents(tmp_path / "full").items() < whole.items()
+
+
+def test_shards_of_another_run_are_never_mixed_in(tmp_path):
+    text, output = tmp_path / "text", tmp_path / "shards"
+    text.write_text("Rain fell.")
+    command = (*arguments(CASCADE, text, output), "--jobs", 1)
+    succeed(*command)
+    before = contents(output)
+    assert "differed in options" in fail(*command, "--beam", 7)
+    text.write_text("Snow fell.")
+    assert "differed in inputs" in fail(*command)
+    assert contents(output) == before
+
+
+def test_a_run_does_not_read_its_own_output(tmp_path):
+    (tmp_path / "text").write_text("Rain fell.")
+    command = (*arguments(CASCADE, tmp_path, tmp_path / "shards"), "--jobs", 1)
+    succeed(*command)
+    assert "written: 0, already there: 1" in invoke(*command).stderr
+    assert "output folder is an input" in fail(*arguments(CASCADE, tmp_path, tmp_path))
+
+
+def test_a_line_over_the_limit_is_flagged_and_the_run_goes_on(tmp_path):
+    (tmp_path / "text").write_text(f"One\n{'w ' * (MAX_TOKENS + 1)}\nThree\n")
+    command = arguments(CASCADE, tmp_path / "text", tmp_path / "shards")
+    result = invoke(*command, "--input", "tokens", "--jobs", 2)
+    assert result.exit_code == 0 and "text:2: the sentence has 20,001 tokens" in result.stderr
+    lines = "".join(path.read_text() for path in sorted(tmp_path.glob("shards/0*"))).splitlines()
+    assert len(lines) == 3 and "Three" in lines[2]
