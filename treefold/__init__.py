@@ -1,5 +1,6 @@
 """Fast constituency and CCG parsing on a CPU."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
     from treefold_trees.tree import Tree
 
 __version__ = "0.1.0"
+
+# Unless this is set before it is imported, onnxruntime starts a thread that uploads usage data.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 __all__ = [
     "InputError",

@@ -156,6 +156,19 @@ def test_parsing_imports_nothing_heavy(model):
     assert not imported & {"onnx", "scipy", "treefold_reference", "treefold_export", "tqdm"}
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_parsing_starts_no_thread_for_blas_or_telemetry():
+    prelude = (
+        "import atexit, os\n"
+        "for name in ('OMP_NUM_THREADS', 'OPENBLAS_NUM_THREADS', 'ORT_DISABLE_TELEMETRY'):\n"
+        "    os.environ.pop(name, None)\n"
+        "import treefold\n"
+        "assert os.environ['ORT_DISABLE_TELEMETRY'] == '1'\n"
+        "atexit.register(lambda: print(len(os.listdir('/proc/self/task'))))"
+    )
+    assert run_after(prelude, *PARSE, stdin="Rain fell.").stdout.splitlines()[1:] == ["1"]
+
+
 @posix_only
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_each_line_is_answered_at_once_and_ctrl_c_ends_quietly(jobs):
