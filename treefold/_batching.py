@@ -44,6 +44,8 @@ class Answerer:
     options: Mapping[str, Any]
 
     def __call__(self, requests: Sequence[Request]) -> list[Answer]:
+        if requests and all(0 < len(r.tokens) <= MAX_TOKENS and r.tags is None for r in requests):
+            return self._parse(requests)
         answers: dict[int, Answer] = {}
         untagged: list[int] = []
         tagged: list[int] = []

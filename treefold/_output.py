@@ -1,14 +1,13 @@
 """Parses as text, in each output format."""
 
-import json
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from treefold._batching import Answer
 from treefold._families.spec import Family
-from treefold._parse import Parse, Parsed
+from treefold._jsonl import write_jsonl
+from treefold._parse import Parse
 from treefold_trees.errors import InputError
 from treefold_trees.escaping import escape
 from treefold_trees.penn import pretty
@@ -18,10 +17,6 @@ OUTPUT_FORMATS = ("penn", "pretty", "jsonl", "auto", "deps")
 
 # Takes a batch's answers and the number of its first sentence; the text ends with a line end.
 Writer = Callable[[Sequence[Answer], int], str]
-
-# JSON allows these inside a string, but many readers end a line at them.
-_LINE_BREAKS = "\x85\u2028\u2029"
-_to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
 
 
 def default_format(family: Family) -> str:
@@ -36,7 +31,7 @@ def writer(family: Family, output_format: str, with_nbest: bool) -> Writer:
     if output_format == "penn":
         return _penn
     if output_format == "jsonl":
-        return partial(_jsonl, with_nbest)
+        return lambda answers, _: write_jsonl(answers, with_nbest)
     if output_format == "pretty":
         return partial(_blocks, lambda parse, _: pretty(parse) if parse.tokens else "", "\n\n")
     if output_format == "deps":
@@ -81,56 +76,6 @@ def _blocks(
         for parse in Parse(*answer).nbest
     )
     return "".join(text + ending if text else "\n" for text in texts)
-
-
-def _jsonl(with_nbest: bool, answers: Sequence[Answer], first_number: int) -> str:
-    records = {parsed: _records(parsed, with_nbest) for parsed in {each for each, _ in answers}}
-    text = "\n".join(records[parsed][index] for parsed, index in answers) + "\n"
-    for character in _LINE_BREAKS:
-        text = text.replace(character, f"\\u{ord(character):04x}")
-    return text
-
-
-def _records(parsed: Parsed, with_nbest: bool) -> dict[int, str]:
-    """A line of JSON for each sentence, by the index of its best tree."""
-    trees = _tree_records(parsed)
-    best = parsed.best()
-    lines = {}
-    for sentence, (first, end) in enumerate(zip(best, [*best[1:], len(trees)], strict=True)):
-        tokens = parsed.tokens[sentence]
-        record = {"tokens": tokens, "offsets": parsed.offsets(sentence), **trees[first]}
-        if with_nbest:
-            record["nbest"] = trees[first:end]
-        lines[first] = _to_json(record) if tokens else ""
-    return lines
-
-
-def _tree_records(parsed: Parsed) -> list[dict[str, Any]]:
-    forest = parsed.forest
-    name = forest.symbols.__getitem__
-    tags = list(map(name, forest.tags.tolist()))
-    columns = (each.tolist() for each in (forest.labels, forest.starts, forest.ends, forest.heads))
-    spans = [
-        {"label": name(label), "start": start, "end": end, "head": head}
-        for label, start, end, head in zip(*columns, strict=True)
-    ]
-    if forest.probabilities is not None:
-        for span, probability in zip(spans, forest.probabilities.tolist(), strict=True):
-            if not math.isnan(probability):
-                span["probability"] = probability
-    tag_offsets, span_offsets = forest.tag_offsets.tolist(), forest.phrase_offsets.tolist()
-    rows = zip(parsed.bracketed(), forest.scores.tolist(), forest.fallbacks.tolist(), strict=True)
-    return [
-        {
-            "tags": tags[tag_offsets[index] : tag_offsets[index + 1]],
-            "spans": spans[span_offsets[index] : span_offsets[index + 1]],
-            "tree": tree,
-            "score": score if math.isfinite(score) else None,
-            "fallback": fallback,
-            **parsed.details(index),
-        }
-        for index, (tree, score, fallback) in enumerate(rows)
-    ]
 
 
 def head_dependencies(tree: Tree) -> str:
