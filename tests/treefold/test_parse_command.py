@@ -134,6 +134,7 @@ def test_a_failed_run_leaves_the_output_file_alone(tmp_path):
     text.write_text("Rain fell.")
     output.write_text("earlier")
     assert "missing: no such file" in fail(*PARSE, text, tmp_path / "missing", "-o", output)
+    assert "directory" in fail(*PARSE, text, tmp_path, "-o", output)
     assert "would replace an input" in fail(*PARSE, text, "-o", tmp_path / "." / "text")
     assert {path.read_text() for path in tmp_path.iterdir()} == {"Rain fell.", "earlier"}
     assert succeed(*PARSE, text, "-o", output) == ""
@@ -145,6 +146,13 @@ def test_a_full_disk_leaves_no_output_file(tmp_path):
     result = run_after(disk_full_at(100), *PARSE, "-o", tmp_path / "trees", stdin="Go on. " * 20)
     assert result.stderr == f"Error: {tmp_path / 'trees'}: File too large\n"
     assert result.returncode == 1 and not list(tmp_path.iterdir())
+
+
+@posix_only
+def test_termination_leaves_no_output_file(tmp_path):
+    prelude = "import os, signal; os.fsync = lambda _: signal.raise_signal(signal.SIGTERM)"
+    result = run_after(prelude, *PARSE, "-o", tmp_path / "trees", stdin="Go on.")
+    assert (result.returncode, result.stderr, list(tmp_path.iterdir())) == (143, "", [])
 
 
 @each_model

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from treefold import __version__
+from treefold._cli import INTERRUPTED, PIPE_CLOSED
 from treefold_trees.errors import TreefoldError
 
 # Each is a module here that defines `command`, and is imported only when it is needed.
@@ -16,10 +17,6 @@ COMMANDS = (
     *("parse", "corpus", "train", "eval", "verify"),
     *("convert", "draw", "export", "info", "report"),
 )
-
-# What a shell reports for a program that SIGINT or SIGPIPE ended.
-_INTERRUPTED = 130
-_PIPE_CLOSED = 141
 
 
 class _Group(click.Group):
@@ -36,10 +33,10 @@ class _Group(click.Group):
             sys.stdout.flush()
         except BrokenPipeError:
             _settle_output()
-            ctx.exit(_PIPE_CLOSED)
+            ctx.exit(PIPE_CLOSED)
         except KeyboardInterrupt:
             _settle_output()
-            ctx.exit(_INTERRUPTED)
+            ctx.exit(INTERRUPTED)
         except (TreefoldError, OSError, MemoryError) as error:
             _settle_output()
             raise click.ClickException(_one_line(error)) from error

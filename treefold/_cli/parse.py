@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Callable
 from contextlib import closing, nullcontext
+from pathlib import Path
 from typing import Any
 
 import click
@@ -23,6 +24,7 @@ from treefold._parser import ENGINES, load
 from treefold._streams import Pipeline
 from treefold._text.formats import INPUT_FORMATS
 from treefold_trees.decoding import STDIN
+from treefold_trees.errors import input_error
 from treefold_trees.progress import silent
 
 _PARSING_OPTIONS = (
@@ -93,6 +95,9 @@ def command(files: tuple[str, ...], output_file: str | None, jobs: int, **settin
       treefold parse --input tokens --output jsonl --beam 1 corpus.txt -o corpus.jsonl
     """
     sources = files or (STDIN,)
+    for file in files:
+        if file != STDIN and not Path(file).exists():  # say so now, not after the earlier files
+            raise input_error(file, None, "no such file or directory")
     pipeline = make_pipeline(**settings)
     count = 0
     with (
