@@ -1,6 +1,7 @@
 """`treefold verify`"""
 
-import numpy as np
+import re
+
 import onnx
 import pytest
 from click.testing import CliRunner
@@ -35,12 +36,10 @@ def verify(*arguments, stdin=None):
 
 
 def with_one_wrong_weight(source, target, error):
-    """Add `error`, in steps of the grid, to the base chunker's largest exported weight."""
+    """Add `error(weight)` to the largest weight in the base chunker's graph."""
     model = ModelFile.open(source)
     proto = onnx.load_from_string(model.graph("base/base"))
-    tensor = max(
-        proto.graph.initializer, key=lambda each: np.prod(each.dims) * (each.name == "weights")
-    )
+    [tensor] = [each for each in proto.graph.initializer if each.name == "weights"]
     weights = numpy_helper.to_array(tensor).copy()
     weights.flat[weights.argmax()] += error(weights.max())
     tensor.CopyFrom(numpy_helper.from_array(weights, tensor.name))
@@ -59,6 +58,7 @@ def test_verify_passes_each_parser_under_each_option_set(golden, parser):
 @pytest.mark.parametrize(
     ("error", "reported"),
     [(lambda weight: -2 * weight, "tree"), (lambda weight: -weight // 20, "score")],
+    ids=["sign", "a twentieth"],
 )
 def test_verify_fails_when_one_exported_weight_is_wrong(cascade, tmp_path, error, reported):
     arguments = "--beam", 1, "--limit", 30, "--show", 30
@@ -66,7 +66,7 @@ def test_verify_fails_when_one_exported_weight_is_wrong(cascade, tmp_path, error
     result = verify("-m", with_one_wrong_weight(cascade, tmp_path / "wrong", error), *arguments)
     assert result.exit_code == 1
     assert "of 30 DIFFER" in result.stdout
-    assert f"\n    {reported}\n      reference: " in result.stdout
+    assert re.search(rf"golden.tokens:\d+: .*\n    {reported}\n      reference: ", result.stdout)
     assert "the runtime and the reference differ" in result.stderr
 
 
