@@ -16,12 +16,8 @@ def trees(golden):
 
 
 @pytest.fixture
-def timed(benchmark, trees):
-    def timed(work):
-        benchmark.extra_info["tokens"] = sum(len(tree.words) for tree in trees)
-        return benchmark(work)
-
-    return timed
+def timed(throughput, trees):
+    return lambda work: throughput(work, [tree.words for tree in trees])
 
 
 def test_split_and_tokenise_with_every_word_new(timed, trees):
