@@ -1,0 +1,1 @@
+"""The boosted parser's ensembles as an ONNX graph."""

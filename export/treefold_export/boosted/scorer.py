@@ -1,0 +1,130 @@
+"""One graph with a tree ensemble operator for each label."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from onnx import helper
+
+from treefold_export.graph import GraphBuilder
+from treefold_reference.boosted.decision_trees import LEAF, Ensemble
+from treefold_reference.boosted.groups import PREDICATES, Group
+from treefold_reference.boosted.model import BoostedModel
+from treefold_trees.modelfile import ModelFile
+
+# Past this many columns, it pays to cut out a label's own before its rows are gathered.
+_NARROW = 256
+
+
+class _Builder(GraphBuilder):
+    def split(self, value: str, sizes: str, count: int) -> list[str]:
+        parts = [f"{value}_{part}" for part in range(count)]
+        self._graph.node.append(helper.make_node("Split", [value, sizes], parts))
+        return parts
+
+
+def export_scorer(model: ModelFile) -> None:
+    """Add `boosted/scorer.onnx`, and `boosted/columns`: the input column of each atom."""
+    trained = BoostedModel.read(model)
+    columns = _columns(trained)
+    codes = model.array("boosted/atoms")[:, 1] + 1
+    width = int(columns.max(initial=0)) + 1
+    graph = _Builder("boosted", "Scores candidate inferences, each by its label's trees.")
+    features = graph.input(
+        "features",
+        np.float32,
+        ["rows", width],
+        "For each atom that a row has, 1 + the number of its test, in its column; otherwise 0.",
+    )
+    rows = graph.input("rows", np.int64, ["inferences"], "Each inference's row, sorted by label.")
+    counts = graph.input(
+        "counts", np.int64, [len(trained.ensembles)], "How many inferences each label has."
+    )
+    by_column = graph.op("Transpose", features) if width > _NARROW else None
+
+    def score(ensembles: Sequence[Ensemble], rows: str, counts: str) -> str:
+        results = []
+        for ensemble, own in zip(ensembles, graph.split(rows, counts, len(ensembles)), strict=True):
+            source, places = features, columns
+            if by_column:
+                read = np.union1d(columns[ensemble.atoms[ensemble.atoms != LEAF]], [0])
+                source = graph.op("Transpose", graph.op("Gather", by_column, read))
+                places = read.searchsorted(columns)
+            results.append(_trees(graph, graph.op("Gather", source, own), ensemble, places, codes))
+        return graph.op("Squeeze", graph.op("Concat", *results, axis=0), np.array([1]))
+
+    def refine(
+        tiers: Sequence[tuple[float, Sequence[Ensemble]]], scores: str, rows: str, counts: str
+    ) -> str:
+        if not tiers:
+            return scores
+        passes = graph.op("GreaterOrEqual", scores, np.float32(tiers[0][0]))
+        places = graph.op("Squeeze", graph.op("NonZero", passes), np.array([0]))
+        rows, counts = graph.op("Gather", rows, places), _count_by_label(graph, passes, counts)
+        better = graph.op(
+            "Add", graph.op("Gather", scores, places), score(tiers[0][1], rows, counts)
+        )
+        return graph.op("ScatterElements", scores, places, refine(tiers[1:], better, rows, counts))
+
+    scores = refine(trained.tiers[1:], score(trained.tiers[0][1], rows, counts), rows, counts)
+    graph.output(scores, "scores", np.float32, ["inferences"], "h; the cost is ln(1 + exp(-h)).")
+    model.add_array("boosted/columns", columns)
+    model.add_graph("boosted/scorer", graph.build())
+
+
+def _count_by_label(graph: GraphBuilder, flags: str, counts: str) -> str:
+    """How many flags are set in each of the runs that `counts` measures."""
+    axis = np.array(0)
+    ones = graph.op("Concat", np.zeros(1, np.int64), graph.cast(flags, np.int64), axis=0)
+    running = graph.op("CumSum", ones, axis)
+    at_ends = graph.op("Gather", running, graph.op("CumSum", counts, axis))
+    at_starts = graph.op("Gather", running, graph.op("CumSum", counts, axis, exclusive=1))
+    return graph.op("Sub", at_ends, at_starts)
+
+
+def _columns(trained: BoostedModel) -> np.ndarray:
+    """Atoms that exclude one another share a column. Column 0 belongs to none."""
+    columns: dict[tuple[int, str], int] = {}
+    numbers = []
+    for group, test in trained.atoms:
+        predicate = test.partition("=")[0]
+        shared = predicate in PREDICATES and _holds_one_item(trained.groups[group])
+        numbers.append(columns.setdefault((group, predicate if shared else test), len(columns) + 1))
+    return np.array(numbers, dtype=np.int32)
+
+
+def _holds_one_item(group: Group) -> bool:
+    return list(group["from"]) == list(group["to"]) and group["then"] != "terminals"
+
+
+def _trees(
+    graph: GraphBuilder, features: str, ensemble: Ensemble, columns: np.ndarray, codes: np.ndarray
+) -> str:
+    if not len(ensemble):
+        zero = np.zeros(1, dtype=int)
+        ensemble = Ensemble(zero, zero, zero + LEAF, zero, zero, zero)
+    nodes = np.arange(len(ensemble.atoms))
+    trees = ensemble.roots.searchsorted(nodes, "right") - 1
+    origins, splits = ensemble.roots[trees], ensemble.atoms != LEAF
+    leaves = np.flatnonzero(~splits)
+
+    def of_splits(values: np.ndarray) -> Sequence[int]:
+        return np.where(splits, values, 0).tolist()
+
+    return graph.op(
+        "TreeEnsembleRegressor",
+        features,
+        n_targets=1,
+        aggregate_function="SUM",
+        post_transform="NONE",
+        nodes_treeids=trees.tolist(),
+        nodes_nodeids=(nodes - origins).tolist(),
+        nodes_modes=["BRANCH_EQ" if split else "LEAF" for split in splits.tolist()],
+        nodes_featureids=of_splits(np.append(columns, 0)[ensemble.atoms]),
+        nodes_values=of_splits(np.append(codes, 0.0)[ensemble.atoms]),
+        nodes_truenodeids=of_splits(ensemble.yes - origins),
+        nodes_falsenodeids=of_splits(ensemble.yes - origins + 1),
+        target_treeids=trees[leaves].tolist(),
+        target_nodeids=(nodes - origins)[leaves].tolist(),
+        target_ids=[0] * len(leaves),
+        target_weights=ensemble.values[leaves].astype(float).tolist(),
+    )

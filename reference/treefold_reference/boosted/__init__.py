@@ -1,0 +1,1 @@
+"""The boosted decision tree parser of Turian and Melamed (2006)."""

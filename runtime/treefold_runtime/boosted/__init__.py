@@ -1,0 +1,1 @@
+"""The boosted decision tree parser, over whole batches."""

@@ -1,0 +1,128 @@
+"""The tables and figures of the paper's section 4. All parse from tokens, with the runtime."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import process_time
+
+import numpy as np
+
+from treefold._families.boosted.training import exported, parse_trees
+from treefold._families.spec import ReportJob, Table
+from treefold_reference.boosted.model import BoostedModel
+from treefold_reference.boosted.preprocessing import preprocess
+from treefold_runtime.boosted.parser import BoostedParser
+from treefold_runtime.cascade.tagger import Tagger
+from treefold_trees.engine import Batch
+from treefold_trees.errors import InputError
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.scoring import score
+from treefold_trees.spelling import plain_sentences
+from treefold_trees.tree import Tree
+
+_SHORT = 15  # tokens, as in the paper
+_WIDEST = 5  # children, as in the paper
+_CURVE_FROM = 4.0  # the highest penalty on a curve
+
+
+def strategies(job: ReportJob) -> Sequence[Table]:
+    """Table 2, with the shares of section 4.1."""
+    gold, models, rows = _short(job.gold), [job.model, *job.others], []
+    for done, model in enumerate(models):
+        job.progress("parsing", done, len(models), model.source)
+        parser, batch, settings = BoostedParser(model), _untagged(gold), model.manifest["settings"]
+        greedy = parser.parse(batch, {"budget": 0})
+        trees, forest = parse_trees(parser, batch, model.manifest["defaults"]["budget"])
+        scores, proven = score(gold, trees), np.array(forest.details["optimal"])
+        active = int(np.count_nonzero(model.array("boosted/trees/values")))
+        rows.append(
+            (
+                *(_name(model), settings["strategy"], settings["features"]),
+                *(f"{settings['penalty']:.3g}", active, scores.recall, scores.precision, scores.f1),
+                *(_percent(proven), _percent(proven & (greedy.scores == forest.scores))),
+            )
+        )
+    columns = (
+        *("model", "strategy", "features", "penalty", "active features", "recall", "precision"),
+        *("F1", "% proven optimal", "% greedy is optimal"),
+    )
+    return [Table(f"Strategies, on {_described(gold)}", columns, rows)]
+
+
+def curve(job: ReportJob) -> Sequence[Table]:
+    """Figures 1 and 2: each model as it was at the end of each stage of its training."""
+    gold, rows = _short(job.gold), []
+    for model in (job.model, *job.others):
+        trained, boosting = BoostedModel.read(model), model.manifest["boosting"]
+        batch = _tagged(model, gold)
+        for number, stage in enumerate(boosting["stages"][: boosting["stage"] + 1]):
+            if stage["penalty"] <= _CURVE_FROM or number == boosting["stage"]:
+                job.progress("parsing", number, boosting["stage"] + 1, model.source)
+                gates = [gate for gate in trained.gates if gate[0] < number]
+                earlier = replace(trained, gates=gates).until(number)
+                f1 = score(gold, parse_trees(BoostedParser(exported(earlier)), batch, 0)[0]).f1
+                rows.append((_name(model), f"{stage['penalty']:.3g}", earlier.active_features, f1))
+    columns = ("model", "penalty", "active features", "F1")
+    return [Table(f"Greedy F1 against active features, on {_described(gold)}", columns, rows)]
+
+
+def search(job: ReportJob) -> Sequence[Table]:
+    """What a larger budget buys, on sentences of any length."""
+    parser, batch, rows = BoostedParser(job.model), _untagged(job.gold), []
+    budgets = sorted({0, 1000, 10_000, job.model.manifest["defaults"]["budget"]})
+    for done, budget in enumerate(budgets):
+        job.progress("parsing", done, len(budgets), f"budget {budget}")
+        started = process_time()
+        trees, forest = parse_trees(parser, batch, budget)
+        rate = round(len(trees) / max(process_time() - started, 1e-6))
+        shares = _percent(np.array(forest.details["optimal"])), _percent(forest.fallbacks)
+        inferences = round(sum(forest.details["inferences"]) / len(trees))
+        rows.append((budget, score(job.gold, trees).f1, *shares, inferences, rate))
+    columns = ("budget", "F1", "% proven optimal", "% fallback", "inferences", "sentences/s")
+    return [Table(f"Search, on {len(job.gold):,} sentences", columns, rows)]
+
+
+def widths(job: ReportJob) -> Sequence[Table]:
+    """Footnote 6: the phrases with more than five children, after the model's preprocessing."""
+    rows = []
+    for name, trees in (("gold", job.gold), ("train", job.train)):
+        short = [tree for tree in trees if tree.span[1] <= _SHORT]
+        for lengths, some in ((f"at most {_SHORT}", short), ("all", trees)):
+            ready = [preprocess(tree, job.model.manifest["conventions"]) for tree in some]
+            wide = Counter(len(n.children) > _WIDEST for tree in ready for n in tree.phrases()[1:])
+            if wide:
+                rows.append(
+                    (name, lengths, wide.total(), wide[True], 100 * wide[True] / wide.total())
+                )
+    columns = ("trees", "tokens", "phrases", "wide", "% wide")
+    return [Table(f"Phrases of more than {_WIDEST} children", columns, rows)]
+
+
+def _short(gold: Sequence[Tree]) -> list[Tree]:
+    short = [tree for tree in gold if tree.span[1] <= _SHORT]
+    if not short:
+        raise InputError(f"this report needs gold sentences of at most {_SHORT} tokens")
+    return short
+
+
+def _untagged(gold: Sequence[Tree]) -> Batch:
+    return Batch(plain_sentences([tree.words for tree in gold]))
+
+
+def _tagged(model: ModelFile, gold: Sequence[Tree]) -> Batch:
+    tagger, sentences = Tagger(model), _untagged(gold).tokens
+    tags = iter(tagger.tag(sentences).tolist())
+    return Batch(sentences, [[tagger.tagset[next(tags)] for _ in words] for words in sentences])
+
+
+def _described(gold: Sequence[Tree]) -> str:
+    return f"{len(gold):,} sentences of at most {_SHORT} tokens"
+
+
+def _name(model: ModelFile) -> str:
+    return Path(model.source).stem
+
+
+def _percent(flags: np.ndarray) -> float:
+    return 100 * float(flags.mean())
