@@ -93,9 +93,9 @@ def best_sequences(chain: Chain, log_threshold: float, beam: int) -> list[Hypoth
 
     def branch(t: int, bounds: np.ndarray) -> None:
         floor = -found[-1][0] if len(found) == beam else log_threshold + log_z
-        labels = np.flatnonzero((bounds >= floor) & (bounds > -np.inf))
-        best = labels[np.argsort(-bounds[labels], kind="stable")[:beam]]
-        stack.extend((float(bounds[label]), t, label) for label in reversed(best.tolist()))
+        for label in reversed((-bounds).argsort(kind="stable")[:beam].tolist()):
+            if (bound := bounds.item(label)) >= floor and bound > -np.inf:
+                stack.append((bound, t, label))
 
     branch(length - 1, delta[-1])
     while stack:

@@ -4,5 +4,5 @@ import numpy as np
 
 
 def to_grid(values: np.ndarray, bits: int) -> np.ndarray:
-    """Round to multiples of 2^-bits. float32 adds these exactly while sums are below 2^(24-bits)."""
+    """Round to multiples of 2^-bits. float32 adds these exactly up to 2^(24-bits)."""
     return np.rint(np.asarray(values, dtype=np.float64) * 2.0**bits) / 2.0**bits

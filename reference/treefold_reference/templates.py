@@ -2,13 +2,13 @@
 
 A template is a list of [attribute, offset] pairs. It fires at a position with the values that those
 attributes have at those offsets. Beyond either end of the sequence every value is `BOUNDARY`. If a
-value is None the template does not fire; a tuple makes it fire once for each of its members.
+value is None the template does not fire. The last value may be a tuple, at offset 0: the template
+then fires once for each of its members.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -37,14 +37,23 @@ def attributes_of(templates: Sequence[Template]) -> list[str]:
     return list(dict.fromkeys(name for template in templates for name, _ in template))
 
 
-def features_at(templates: Sequence[Template], columns: Columns, t: int) -> Iterator[Feature]:
+def features_of(templates: Sequence[Template], columns: Columns) -> list[list[Feature]]:
+    """The features that fire at each position."""
+    length = len(next(iter(columns.values())))
+    fired: list[list[Feature]] = [[] for _ in range(length)]
     for number, template in enumerate(templates):
-        choices = []
-        for name, offset in template:
-            column = columns[name]
-            value = column[t + offset] if 0 <= t + offset < len(column) else BOUNDARY
-            choices.append((value,) if isinstance(value, str) else value or ())
-        yield from product([number], *choices)
+        atoms = [_shifted(columns[name], offset) for name, offset in template]
+        for features, values in zip(fired, zip(*atoms, strict=True), strict=True):
+            if isinstance(values[-1], tuple):
+                features += [(number, *values[:-1], member) for member in values[-1]]
+            elif None not in values:
+                features.append((number, *values))
+    return fired
+
+
+def _shifted(column: Sequence[Value], offset: int) -> Sequence[Value]:
+    beyond = [BOUNDARY] * abs(offset)
+    return [*column, *beyond][offset:] if offset >= 0 else [*beyond, *column][:offset]
 
 
 @dataclass
@@ -56,12 +65,11 @@ class TemplateCrf:
     edges: np.ndarray  # (labels, labels)
 
     def chain(self, columns: Columns) -> Chain:
-        length = len(next(iter(columns.values())))
-        states = np.zeros((length, len(self.edges)))
-        for t in range(length):
-            fired = map(self._rows.get, features_at(self.templates, columns, t))
-            states[t] = self.weights[[row for row in fired if row is not None]].sum(axis=0)
-        return Chain(states, self.edges)
+        states = []
+        for features in features_of(self.templates, columns):
+            rows = [row for row in map(self._rows.get, features) if row is not None]
+            states.append(self.weights[rows].sum(axis=0))
+        return Chain(np.array(states), self.edges)
 
     @property
     def nonzero_weights(self) -> int:

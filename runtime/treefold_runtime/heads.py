@@ -12,7 +12,7 @@ _PLACE_BITS = 32
 
 
 class HeadTable:
-    """Numbers the tags and phrase labels, in the order given and without repeats, and finds heads."""
+    """Finds heads, and numbers the tags and labels in the order given, without repeats."""
 
     def __init__(self, rules: HeadRules, tags: Iterable[str], labels: Iterable[str]) -> None:
         self._rules, self._tags, self._labels = rules, list(tags), [*labels, ROOT]
@@ -40,7 +40,7 @@ class HeadTable:
     def choose(
         self, labels: np.ndarray, children: np.ndarray, starts: np.ndarray, arities: np.ndarray
     ) -> np.ndarray:
-        """For each phrase, where its head stands in `children`, the symbols of all their children."""
+        """For each phrase, its head's place in `children`, the symbols of all their children."""
         if not len(labels):
             return starts
         cells = self._row[labels].repeat(arities) + children

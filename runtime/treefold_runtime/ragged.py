@@ -22,7 +22,7 @@ def owners(lengths: np.ndarray) -> np.ndarray:
 
 
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """The ranges from each start, joined: starts [5, 1] with lengths [2, 3] give [5, 6, 1, 2, 3]."""
+    """The ranges from each start, joined: starts [5, 1], lengths [2, 3] give [5, 6, 1, 2, 3]."""
     shifts = (starts + lengths - lengths.cumsum()).repeat(lengths)
     return shifts + np.arange(len(shifts))
 
@@ -33,7 +33,7 @@ def ranks_within(groups: np.ndarray) -> np.ndarray:
 
 
 def best_of_groups(groups: np.ndarray, costs: np.ndarray, count: int) -> np.ndarray:
-    """The indices of each group's `count` lowest costs, by group and cost. Ties keep their order."""
+    """The indices of each group's `count` lowest costs, by group and cost; ties keep order."""
     order = np.lexsort((costs, groups))
     return order[ranks_within(groups[order]) < count]
 

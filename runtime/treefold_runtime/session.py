@@ -1,9 +1,15 @@
 """One graph of a model, run by onnxruntime on one thread."""
 
+import os
+
 import numpy as np
-import onnxruntime
 
 from treefold_trees.modelfile import ModelFile
+
+# Some builds of onnxruntime report usage over the network unless told not to before they load.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
+import onnxruntime
 
 _FATAL_ONLY = 4
 

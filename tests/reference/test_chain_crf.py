@@ -23,7 +23,9 @@ def test_viterbi_and_forward_backward_match_enumeration(chain):
         states[np.arange(len(y)), y] += np.exp(log_p)
         np.add.at(edges, (y[:-1], y[1:]), np.exp(log_p))
     assert chain_crf.viterbi(chain) == best
-    assert chain_crf.score(chain, best) - chain_crf.log_partition(chain) == pytest.approx(log_probability)
+    assert chain_crf.score(chain, best) - chain_crf.log_partition(chain) == pytest.approx(
+        log_probability
+    )
     for found, expected in zip(chain_crf.marginals(chain), (states, edges), strict=True):
         np.testing.assert_allclose(found, expected, atol=1e-12)
 

@@ -1,7 +1,12 @@
 import pytest
 
 from treefold_reference.cascade.bio import Bio
-from treefold_reference.levels import apply_chunks, sequence_to_tree, tagged_sequence, tree_to_levels
+from treefold_reference.levels import (
+    apply_chunks,
+    sequence_to_tree,
+    tagged_sequence,
+    tree_to_levels,
+)
 from treefold_trees.heads import HeadRules
 from treefold_trees.penn import parse_tree
 from treefold_trees.treebank import load_trees

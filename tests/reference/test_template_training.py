@@ -6,7 +6,7 @@ from treefold_reference import chain_crf
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.grid import to_grid
 from treefold_reference.template_training import TemplateObjective, train_template_crf
-from treefold_reference.templates import features_at, parse_templates
+from treefold_reference.templates import features_of, parse_templates
 
 TEMPLATES = parse_templates("a[0], a[-1] a[1], a[0] several[0], a[-1] sometimes[0]")
 BIO = Bio(["X", "Y"])
@@ -28,7 +28,7 @@ def examples(rng):
 
 def test_templates_fire_at_boundaries_for_each_member_and_not_on_none():
     columns = {"a": ["p", "q"], "several": [("u", "v"), ()], "sometimes": [None, "w"]}
-    assert [list(features_at(TEMPLATES, columns, t)) for t in range(2)] == [
+    assert features_of(TEMPLATES, columns) == [
         [(0, "p"), (1, "", "q"), (2, "p", "u"), (2, "p", "v")],
         [(0, "q"), (1, "p", ""), (3, "p", "w")],
     ]

@@ -109,7 +109,7 @@ class Forest:
         return Analysis(self.tree(index, words), score, fallback, details)
 
     def bracketed(self, sentences: Sequence[Sequence[str]]) -> list[str]:
-        """Every tree on one line, without building objects. `sentences` holds each input's words."""
+        """Every tree on one line, without building objects. `sentences` has each input's words."""
         if not len(self):
             return []
         words = escape_all(list(chain.from_iterable(sentences[i] for i in self.sentences.tolist())))
@@ -123,7 +123,9 @@ class Forest:
         closers = [")" * (depth + 1) for depth in range(int(closed.max()) + 1)]
         closed[self.tag_offsets[1:] - 1] += len(closers)
         parts = np.empty(len(starts) + 3 * count, dtype=object)
-        parts[np.arange(len(starts)) + 3 * starts] = _objects([f" ({n}" for n in names])[self.labels]
+        parts[np.arange(len(starts)) + 3 * starts] = _objects([f" ({n}" for n in names])[
+            self.labels
+        ]
         parts[tag_slots] = _objects([f" ({name} " for name in names])[self.tags]
         parts[tag_slots + 1] = _objects(words)
         parts[tag_slots + 2] = _objects(closers + [each + "\n" for each in closers])[closed]

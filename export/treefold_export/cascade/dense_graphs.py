@@ -20,7 +20,7 @@ def tagger_graph(tagger: DenseTagger) -> bytes:
         "neighbours",
         np.int64,
         ["tokens", 2 * reach + 1],
-        f"1 + the row of the token at each offset from -{reach} to {reach}; 0 outside the sentence.",
+        f"1 + the row of the token at each offset from -{reach} to {reach}; 0 past an end.",
     )
     embedded = [
         graph.op("Gather", table, graph.op("Gather", forms, np.int64(column), axis=1))

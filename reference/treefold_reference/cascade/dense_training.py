@@ -11,8 +11,8 @@ from treefold_reference.cascade.dense_examples import Example, ExampleMaker, cou
 from treefold_reference.cascade.dense_inputs import UNKNOWN
 from treefold_reference.cascade.dense_network import DenseNetwork
 from treefold_reference.checkpoint import checkpoint_path, load_checkpoint, save_checkpoint
-from treefold_reference.dense.adam import Adam
 from treefold_reference.dense.integer import Coding, round_hidden_layer, round_output_layer
+from treefold_reference.dense.optimiser import Optimiser
 from treefold_trees.heads import HeadRules
 from treefold_trees.modelfile import ModelFile
 from treefold_trees.progress import Progress
@@ -62,12 +62,15 @@ def fit(
     checkpoint: Path | None,
     progress: Progress,
 ) -> None:
-    """Adam, with a rate that falls to zero. A resumed run ends exactly as an undisturbed one."""
-    adam = Adam(network.parameters, settings["weight_decay"])
-    state = {**network.parameters, **{f"{name}/moments": m for name, m in adam.moments.items()}}
+    """The learning rate falls to zero. A resumed run ends exactly as an undisturbed one."""
+    optimiser = Optimiser(network.parameters, settings["weight_decay"])
+    state = {
+        **network.parameters,
+        **{f"{name}/moments": m for name, m in optimiser.moments.items()},
+    }
     epochs, first_epoch = settings["iterations"], 0
     if saved := load_checkpoint(checkpoint):
-        first_epoch, adam.steps = saved["counters"].tolist()
+        first_epoch, optimiser.steps = saved["counters"].tolist()
         for name, array in state.items():
             array[...] = saved[name]
     tokens = sum(len(example.tags) for example in examples)
@@ -83,13 +86,16 @@ def fit(
             words[rng.random(len(words)) < hidden_share[words]] = UNKNOWN
             result = network.run(batch, settings["dropout"], rng)
             loss += result.loss
-            adam.steps += 1
-            share = adam.steps / (epochs * batches + 1)
+            optimiser.steps += 1
+            share = optimiser.steps / (epochs * batches + 1)
             rate = settings["learning_rate"] * min(share / _WARM_UP, 1 - share)
-            for name, gradient in result.gradients.items():
-                factor = settings["table_rate_factor"] if name in network.tables else 1
-                adam.update(name, gradient.rows, gradient.values, rate * factor)
-        save_checkpoint(checkpoint, {**state, "counters": [epoch + 1, adam.steps]})
+            for name, (rows, gradient) in result.gradients.items():
+                if name.removesuffix("/weights") in result.activations:
+                    optimiser.muon(name, gradient, rate * settings["hidden_rate_factor"])
+                else:
+                    factor = settings["table_rate_factor"] if name in network.tables else 1
+                    optimiser.adam(name, rows, gradient, rate * factor)
+        save_checkpoint(checkpoint, {**state, "counters": [epoch + 1, optimiser.steps]})
         progress("tagger and chunker", epoch + 1, epochs, f"loss {loss / tokens:.4f} a token")
 
 

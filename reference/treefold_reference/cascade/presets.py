@@ -85,12 +85,13 @@ TUNED: dict[str, Any] = {
         "iterations": 30,
         "batch_tokens": 800,
         "learning_rate": 0.003,
+        "hidden_rate_factor": 2.0,
         "table_rate_factor": 5.0,
         "weight_decay": 0.03,
         "rare_word_dropout": 1.0,
         "dropout": {"forms": 0.25, "tokens": 0.1, "nodes": 0.1, "positions": 0.1},
     },
-    "search": {**PAPER["search"], "width_per_beam": 1, "margin": 5.0, "tag_beam": 1},
+    "search": {**PAPER["search"], "width_per_beam": 1, "margin": 2.5, "tag_beam": 1},
     "defaults": {"beam": 4, "nbest": 1},
 }
 

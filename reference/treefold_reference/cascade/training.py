@@ -9,7 +9,7 @@ from treefold_reference.cascade.template_training import TemplateTrainer
 from treefold_trees.heads import HeadRules
 from treefold_trees.modelfile import ModelFile
 from treefold_trees.progress import Progress
-from treefold_trees.tree import Tree
+from treefold_trees.tree import ROOT, Tree
 
 
 def train_cascade(
@@ -30,7 +30,7 @@ def train_cascade(
     # The root is a chunk only where it has several children.
     labels = sorted({n.label for tree in trees for n in tree.phrases()[len(tree.children) == 1 :]})
     tagger = model.manifest["tagger"] = {**preset["tagger"], "tags": tags}
-    chunker = model.manifest["chunker"] = {**preset["chunker"], "labels": labels}
+    chunker = model.manifest["chunker"] = {**preset["chunker"], "labels": labels or [ROOT]}
     if tagger["kind"] == "dense":
         chunker["symbols"] = list(dict.fromkeys([*tags, *labels]))
         train_dense(trees, rules, model, preset["training"], checkpoints, progress)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from treefold_runtime.cascade.lexicon import Lexicon, look_up, numbering
-from treefold_runtime.cascade.scorers import Tokens
+from treefold_runtime.cascade.scorers import Earlier, Tokens
 from treefold_runtime.chain.layout import Edges
 from treefold_runtime.nodes import BOUNDARY, Nodes, Sequences
 from treefold_runtime.ragged import row_slices
@@ -11,6 +11,8 @@ from treefold_runtime.session import Scorer
 from treefold_trees.modelfile import ModelFile
 
 _BLOCK = 512  # rows whose intermediate values fit in cache
+_FEW = 64  # rows that cost less to score again than to sort out
+_OLD = 3  # in levels since a node was made
 
 
 class DenseTagger:
@@ -48,6 +50,7 @@ class DenseScorers:
         self.node, self.chunker = Scorer(model, "chunker/node"), Scorer(model, "chunker/chunker")
         self.symbol_rows = numbering(settings["symbols"])
         self.window = np.array(settings["window"])
+        self.window_bits = 1 << np.arange(len(self.window))
         self.reach = max(1, np.abs(self.window).max())
         self.distinct_levels, self.most_children = (
             settings["distinct_levels"],
@@ -79,20 +82,32 @@ class _DenseBatch:
     def tag_scores(self) -> np.ndarray:
         return self._tag_scores.copy()
 
-    def chunk_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+    def chunk_scores(
+        self, sequences: Sequences, level: int, earlier: Earlier | None = None
+    ) -> np.ndarray:
         scorers = self._scorers
         self._make_vectors()
         padded, places = sequences.padded(scorers.reach)
+        ages = level - self._nodes.level[padded]
+        ages[padded == BOUNDARY] = _OLD
+        rows = np.arange(len(places))
+        if earlier is not None and level > scorers.distinct_levels and len(rows) > _FEW:
+            # Where no node is fresh, or was on the level before, the input has not changed.
+            scores = earlier.states.take(earlier.rows, axis=0)
+            young = np.zeros(len(padded) + 1, dtype=np.intp)
+            (ages < _OLD).cumsum(out=young[1:])
+            rows = (young[places + scorers.reach + 1] > young[places - scorers.reach]).nonzero()[0]
+            places = places[rows]
+        else:
+            scores = np.empty((len(places), scorers.chunk_edges.labels), dtype=np.float32)
         around = places[:, None] + scorers.window
-        fresh = (self._nodes.level[padded] == level - 1) & (padded != BOUNDARY)
-        contexts = fresh[around] @ (1 << np.arange(len(scorers.window)))
+        contexts = (ages == 1)[around] @ scorers.window_bits
         contexts += (min(level, scorers.distinct_levels) - 1) << len(scorers.window)
         windows = padded[around]
-        scores = np.empty((len(places), scorers.chunk_edges.labels), dtype=np.float32)
         for first in range(0, len(places), _BLOCK):
             block = slice(first, first + _BLOCK)
             window = self._vectors.take(windows[block], axis=0)
-            scores[block] = scorers.chunker(window=window, contexts=contexts[block])
+            scores[rows[block]] = scorers.chunker(window=window, contexts=contexts[block])
         return scores
 
     def _make_vectors(self) -> None:

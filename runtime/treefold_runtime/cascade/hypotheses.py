@@ -22,12 +22,9 @@ def best_hypothesis(
     if level:
         idle = _idle(labels, offsets).nonzero()[0]
         if len(idle):
-            lengths = lengths_of(offsets)[idle]
-            positions = ranges(offsets[idle], lengths)
-            paths = top_paths(states[positions], offsets_of(lengths), edges, 2, np.inf * lengths)
-            # A treebank without phrases leaves no second hypothesis.
-            if len(paths.rows) > len(idle):
-                labels[positions] = paths.take(np.arange(1, len(paths.rows), 2)).labels
+            paths = _top_paths_of(idle, states, offsets, edges, 2, np.full(len(idle), np.inf))
+            seconds = paths.take(ranks_within(paths.rows).nonzero()[0])
+            labels[ranges(offsets[seconds.rows], lengths_of(seconds.offsets))] = seconds.labels
     return labels
 
 
@@ -52,13 +49,15 @@ def top_hypotheses(
         paths = Paths(np.arange(len(log_z)), labels, offsets)
         return paths, path_scores(states, everywhere, labels, offsets, edges) - log_z
     # No probability is above 1, so a hypothesis above the floor is within -floor of the best.
-    slack = -floors
-    if margin < np.inf:
-        best = best_labels(states, offsets, edges)
-        slack = np.where(_idle(best, offsets), slack, np.minimum(slack, margin))
-    paths = top_paths(states, offsets, edges, count + 1, slack)
+    paths = top_paths(states, offsets, edges, count + 1, np.minimum(-floors, margin))
+    if level and margin < np.inf:
+        # Where the best path is no hypothesis, the margin counts from the next one.
+        idle = paths.rows[_idle(paths.labels, paths.offsets) & (ranks_within(paths.rows) == 0)]
+        if len(idle):
+            again = _top_paths_of(idle, states, offsets, edges, count + 1, -floors[idle])
+            paths = paths.take((~np.isin(paths.rows, idle)).nonzero()[0]).merged(again)
     admissible = np.arange(len(paths.rows))
-    if level and edges.inside:
+    if level:
         admissible = (~_idle(paths.labels, paths.offsets)).nonzero()[0]
     paths = paths.take(admissible[ranks_within(paths.rows[admissible]) < count])
     if not len(paths.rows):
@@ -107,6 +106,20 @@ class ScoreTally:
             np.add.at(self._totals, sentences, np.minimum(scores, 0))
         self._waiting, self._positions = [], 0
         return self._totals
+
+
+def _top_paths_of(
+    rows: np.ndarray,
+    states: np.ndarray,
+    offsets: np.ndarray,
+    edges: Edges,
+    count: int,
+    slack: np.ndarray,
+) -> Paths:
+    lengths = lengths_of(offsets)[rows]
+    own = states.take(ranges(offsets[rows], lengths), axis=0)
+    paths = top_paths(own, offsets_of(lengths), edges, count, slack)
+    return paths._replace(rows=rows[paths.rows])
 
 
 def _idle(labels: np.ndarray, offsets: np.ndarray) -> np.ndarray:

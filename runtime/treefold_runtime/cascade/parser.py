@@ -66,7 +66,7 @@ def _greedy_bounds(search: Search) -> np.ndarray:
 
 
 def _distinct(finished: Finished, nodes: Nodes) -> Finished:
-    """The best derivation of each tree, in the order given. Trees are told apart by a 64-bit hash."""
+    """The best derivation of each tree, in the order given. A 64-bit hash tells trees apart."""
     forest = nodes.forest(*finished)
     shapes = _hashes(forest.phrase_offsets, forest.labels, forest.starts, forest.ends)
     trees = shapes + _hashes(

@@ -27,12 +27,21 @@ class Tokens(NamedTuple):
         return Sequences(np.arange(1, len(self.words) + 1), self.offsets)
 
 
+class Earlier(NamedTuple):
+    """The level before: its state scores, and the row there of each position of this level."""
+
+    states: np.ndarray
+    rows: np.ndarray
+
+
 class BatchScorer(Protocol):
-    """State scores, one row a position. The caller may overwrite them."""
+    """State scores, one row a position. The caller may shift each row by a constant."""
 
     def tag_scores(self) -> np.ndarray: ...
 
-    def chunk_scores(self, sequences: Sequences, level: int) -> np.ndarray: ...
+    def chunk_scores(
+        self, sequences: Sequences, level: int, earlier: Earlier | None = None
+    ) -> np.ndarray: ...
 
 
 class Scorers(Protocol):

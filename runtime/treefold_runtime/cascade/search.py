@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treefold_runtime.cascade.hypotheses import ScoreTally, best_hypothesis, top_hypotheses
-from treefold_runtime.cascade.scorers import BatchScorer, Scorers, Tokens
+from treefold_runtime.cascade.scorers import BatchScorer, Earlier, Scorers, Tokens
 from treefold_runtime.chain.top import Paths
 from treefold_runtime.nodes import Nodes, Sequences
 from treefold_runtime.ragged import (
@@ -63,26 +63,25 @@ class Search:
             tally.add(sentences, states, tags, lengths, edges)
         sequences = Sequences(self.nodes.add_leaves(tags, np.arange(len(tags))), offsets)
         stalls = np.zeros_like(sentences)
-        parts, level = [], 0
-        while True:
+        parts, level, earlier = [], 0, None
+        while len(sentences):
             level += 1
-            states, edges = self.scorer.chunk_scores(sequences, level), self.scorers.edges(level)
+            states = self.scorer.chunk_scores(sequences, level, earlier)
+            edges = self.scorers.edges(level)
             labels = best_hypothesis(states, sequences.offsets, edges, level)
             tally.add(sentences, states, labels, lengths_of(sequences.offsets), edges)
             stalls, complete, fallbacks = self._outcome(labels, sequences.offsets, stalls, level)
-            sequences = self._apply(sequences, labels, level)
+            sequences, origins = self._apply(sequences, labels, level)
             done = complete.nonzero()[0]
             if len(done):
                 parts.append(Finished(sequences.take(done), sentences[done], done, fallbacks[done]))
-                if len(done) == len(sentences):
-                    finished = Finished.join(parts)
-                    return finished._replace(scores=tally.totals()[finished.sentences])
                 going = (~complete).nonzero()[0]
-                sequences, sentences, stalls = (
-                    sequences.take(going),
-                    sentences[going],
-                    stalls[going],
-                )
+                origins = Sequences(origins, sequences.offsets).take(going).nodes
+                sequences = sequences.take(going)
+                sentences, stalls = sentences[going], stalls[going]
+            earlier = Earlier(states, origins)
+        finished = Finished.join(parts)
+        return finished._replace(scores=tally.totals()[finished.sentences])
 
     def beam(self, beam: int, width: int, margin: float, bounds: np.ndarray | None) -> Finished:
         """Keep `beam` hypotheses a sequence and `width` sequences a sentence, on each level.
@@ -161,7 +160,7 @@ class Search:
     def _outcome(
         self, labels: np.ndarray, offsets: np.ndarray, stalls: np.ndarray, level: int
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each derivation's levels in a row without shrinking, whether it ends, and if by fallback."""
+        """Each derivation's stalls in a row, whether it ends here, and whether as a fallback."""
         highest = np.maximum.reduceat(labels, offsets[:-1])
         stalls = (stalls + 1) * (highest < len(self.label_symbols))
         chunked = highest > 0
@@ -171,17 +170,19 @@ class Search:
         return stalls, fallbacks | ~chunked, fallbacks
 
     def _follow(self, sequences: Sequences, paths: Paths, level: int) -> Sequences:
-        return self._apply(sequences.take(paths.rows), paths.labels, level)
+        return self._apply(sequences.take(paths.rows), paths.labels, level)[0]
 
-    def _apply(self, sequences: Sequences, labels: np.ndarray, level: int) -> Sequences:
-        """UpdateSequence on every sequence."""
+    def _apply(
+        self, sequences: Sequences, labels: np.ndarray, level: int
+    ) -> tuple[Sequences, np.ndarray]:
+        """UpdateSequence on every sequence, and the old position of each new one."""
         openers = np.append((labels < len(self.label_symbols)).nonzero()[0], len(labels))
         chunks = labels[openers[:-1]].nonzero()[0]
         if not len(chunks):
-            return sequences
+            return sequences, openers[:-1]
         starts = openers[chunks]
         symbols = self.label_symbols[labels[starts]]
-        return self.nodes.chunk(sequences, starts, openers[chunks + 1] - starts, symbols, level)[0]
+        return self.nodes.chunk(sequences, starts, openers[chunks + 1] - starts, symbols, level)
 
 
 def _highest(scores: np.ndarray, sentences: np.ndarray, count: int) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from treefold_runtime.cascade.lexicon import Lexicon, look_up, numbering
-from treefold_runtime.cascade.scorers import Tokens
+from treefold_runtime.cascade.scorers import Earlier, Tokens
 from treefold_runtime.chain.layout import Edges
 from treefold_runtime.nodes import BOUNDARY, Nodes, Sequences
 from treefold_runtime.ragged import offsets_of, owners
@@ -106,7 +106,9 @@ class _TemplateBatch:
     def tag_scores(self) -> np.ndarray:
         return self._scorers.tagger.scores(self._tokens)
 
-    def chunk_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+    def chunk_scores(
+        self, sequences: Sequences, level: int, earlier: Earlier | None = None
+    ) -> np.ndarray:
         nodes, upper = self._nodes, level > 1
         crf = self._scorers.upper if upper else self._scorers.base
         words, symbols = self._words[upper], self._symbols[upper]

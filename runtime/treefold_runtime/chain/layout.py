@@ -34,7 +34,7 @@ class Edges:
 class Steps(NamedTuple):
     """Positions regrouped so that step t is one block: position t of each sequence that has one.
 
-    Sequences take the same rows in every block, longest first, so each block is a prefix of the last.
+    Sequences take the same rows in every block, longest first, so blocks only shrink.
     """
 
     order: np.ndarray  # the sequence in each row

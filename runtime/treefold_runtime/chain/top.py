@@ -24,6 +24,11 @@ class Paths(NamedTuple):
         labels = self.labels[ranges(self.offsets[paths], lengths)]
         return Paths(self.rows[paths], labels, offsets_of(lengths))
 
+    def merged(self, other: "Paths") -> "Paths":
+        rows, labels = np.append(self.rows, other.rows), np.append(self.labels, other.labels)
+        offsets = np.append(self.offsets, other.offsets[1:] + len(self.labels))
+        return Paths(rows, labels, offsets).take(rows.argsort(kind="stable"))
+
 
 def top_paths(
     states: np.ndarray, offsets: np.ndarray, edges: Edges, count: int, slack: np.ndarray

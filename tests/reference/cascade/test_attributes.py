@@ -1,7 +1,7 @@
 from treefold_reference.cascade.attributes import node_columns, word_columns
 from treefold_reference.cascade.presets import PAPER
 from treefold_reference.levels import tree_to_levels
-from treefold_reference.templates import attributes_of, features_at
+from treefold_reference.templates import attributes_of, features_of
 from treefold_trees.heads import HeadRules
 from treefold_trees.penn import parse_tree
 
@@ -11,7 +11,7 @@ TREE = parse_tree(
 
 
 def fired(templates, columns, position):
-    return [" ".join(values) for _, *values in features_at(templates, columns, position)]
+    return [" ".join(values) for _, *values in features_of(templates, columns)[position]]
 
 
 def test_the_features_of_tables_1_and_2():

@@ -40,7 +40,9 @@ def chunking(job: ReportJob) -> Sequence[Table]:
         (label, n, _percent(hits, n), _percent(hits, guessed), _percent(2 * hits, n + guessed))
         for label, n, guessed, hits in counts
     ]
-    return [Table("Chunking on gold input", ("label", "samples", "recall", "precision", "F1"), rows)]
+    return [
+        Table("Chunking on gold input", ("label", "samples", "recall", "precision", "F1"), rows)
+    ]
 
 
 def beam(job: ReportJob) -> Sequence[Table]:
@@ -59,7 +61,9 @@ def beam(job: ReportJob) -> Sequence[Table]:
             for index, words in enumerate(batch)
         ]
         scores = score(job.gold, trees)
-        rows.append((width, scores.recall, scores.precision, scores.f1, scores.tagging_accuracy, seconds))
+        rows.append(
+            (width, scores.recall, scores.precision, scores.f1, scores.tagging_accuracy, seconds)
+        )
         job.progress("beams", done, len(_BEAMS), "")
     columns = ("beam", "recall", "precision", "F1", "tagging", "CPU seconds")
     return [Table("Beam width", columns, rows)]
