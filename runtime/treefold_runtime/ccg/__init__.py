@@ -1,0 +1,1 @@
+"""The CCG parser over arrays, many sentences at once."""

@@ -1,0 +1,120 @@
+from functools import partial
+
+import pytest
+
+from tests.reference.ccg import toy
+from treefold_reference.ccg.chart import Chart
+from treefold_reference.ccg.constraints import chunk_labels, chunk_spans, punctuation_spans
+from treefold_reference.ccg.induction import induce
+from treefold_reference.ccg.presets import DEFAULTS, SETTINGS
+from treefold_reference.ccg.search import fewest_fragments, in_order, search
+from treefold_reference.ccg.supertagger import Candidate
+from treefold_trees.ccg.categories import category
+from treefold_trees.ccg.conversion.convert import convert
+from treefold_trees.ccg.derivation import Sentence
+from treefold_trees.ccg.pieces import cut
+from treefold_trees.penn import parse_tree
+
+MARKS = SETTINGS["paper"]["marks"]
+TREE = (
+    "(S (NP-SBJ (DT The) (JJ old) (NN mill)) (VP (VBZ grinds)"
+    " (NP (NP (NN rye)) (PP (IN from) (NP (DT the) (NNS hills))))))"
+)
+
+
+def word(position, text, log_probability=0.0, log_ratio=0.0):
+    return Candidate(position, toy.NUMBER[category(text)], log_probability, log_ratio)
+
+
+# Only the transitive verb of the second level lets these three words span.
+LEVELS = [
+    [word(0, "NP"), word(1, "NP/N"), word(2, "NP")],
+    [word(0, "conj", -3, -3), word(1, r"(S\NP)/NP", -4, -1), word(2, "conj", -2, -2)],
+    [word(2, "S/S", -9, -9)],
+]
+
+
+def searched(levels=LEVELS, given=(), guessed=(), **options):
+    charts = []
+
+    def new_chart(constraints):
+        charts.append(partial(Chart, toy.RULES, 3, limit=1000)(constraints))
+        return charts[-1]
+
+    options = DEFAULTS["paper"] | {"order": "beta"} | options
+    chart, added = search(new_chart, 3, iter(levels), given, guessed, 2, options)
+    return bool(chart.spanning()), added, len(charts)
+
+
+def test_the_baseline_lowers_beta_and_rebuilds_until_the_chart_spans():
+    assert searched(repair=False) == (True, 3, 2)
+    assert searched(LEVELS[::2], repair=False) == (False, 1, 2)
+
+
+def test_repair_adds_one_category_at_a_time_to_one_chart():
+    assert searched(order="beta") == (True, 1, 1)
+    assert searched(order="probability") == (True, 3, 1)
+
+
+def test_the_four_orders():
+    chart, waiting = toy.filled(3, LEVELS[0]), LEVELS[1]
+
+    def positions(order):
+        return [each.position for each in in_order(waiting, order, chart)]
+
+    assert positions("beta") == [1, 2, 0]
+    assert positions("probability") == [2, 0, 1]
+    assert chart.empty_cells_over() == [2, 3, 2]
+    assert positions("chart") == [1, 2, 0]
+    many = [word(i, "N") for i in range(20)]
+    assert many != in_order(many, "random", chart) == in_order(many[::-1], "random", chart)
+
+
+@pytest.mark.parametrize("repair", [True, False])
+def test_constraints_that_prevent_a_parse_are_dropped(repair):
+    crossing = [(0, 2), (1, 3)]
+    # Guessed ones go after two levels, and the caller's only after all three.
+    assert searched(guessed=crossing, repair=repair)[:2] == (True, 3)
+    assert searched(given=crossing, repair=repair)[:2] == (True, 4)
+
+
+def test_fragments_are_as_few_as_possible():
+    words = ["NP/N", "N", "conj", "conj", "NP", r"S\NP"]
+    chart = toy.filled(len(words), [word(*each) for each in enumerate(words)])
+    assert fewest_fragments(chart) == [(0, 2), (2, 3), (3, 6)]
+
+
+@pytest.mark.parametrize(
+    ("text", "phrases"),
+    [
+        ("we left early .", ["we left early"]),
+        ("we left ( or fled ; who knows ) early", ["or fled ; who knows"]),
+        ('" not now , " she said , " not ever "', ["not now", "not ever"]),
+        ("rain fell ; we left ; they stayed !", ["rain fell", "we left", "they stayed"]),
+        ("a list : figs -- ripe ones", ["a list", "figs", "ripe ones"]),
+        (") we ( left", []),
+    ],
+)
+def test_punctuation_constraints(text, phrases):
+    spans = punctuation_spans(text.split(), MARKS)
+    found = {" ".join(text.split()[start:end]) for start, end in spans}
+    assert found == {text.rstrip(" .!"), *phrases}
+
+
+def test_gold_chunks_are_the_lowest_noun_phrases():
+    assert chunk_spans(chunk_labels(convert(parse_tree(TREE)))) == [(0, 3), (4, 5), (6, 8)]
+
+
+def test_a_long_sentence_is_cut_at_its_strongest_late_mark():
+    tokens = list("abcdef;g,hijklmn,opqrstuvwx")
+    assert cut(tokens, 10, MARKS) == [(0, 7), (7, 17), (17, 27)]
+    assert cut(tokens, 10, MARKS, protected=[(5, 8)])[0] == (0, 9)
+    assert cut(tokens, 27, MARKS) == [(0, 27)]
+
+
+def test_a_sentence_with_only_categories_adds_the_rules_that_it_needs():
+    derived = Sentence.of(convert(parse_tree(TREE)))
+    categories = [category(text) for text in ("N", r"(S[dcl]\NP)/PP", "PP/NP", "N")]
+    bare = Sentence(["Bees", "live", "in", "hives"], None, categories, None)
+    extra = induce([derived, bare], 1, 1)[0] - induce([derived], 1, 1)[0]
+    assert set(map(str, extra)) == {"PP/NP NP => PP", r"(S[dcl]\NP)/PP PP => S[dcl]\NP"}

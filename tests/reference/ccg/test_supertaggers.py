@@ -1,0 +1,129 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.special import softmax
+
+from tests.gradients import assert_gradient
+from treefold_reference.ccg.features import Lexicon
+from treefold_reference.ccg.maxent import window_atoms
+from treefold_reference.ccg.maxent_training import MaxentProblem, train_maxent
+from treefold_reference.ccg.network_training import NetworkTrainer
+from treefold_reference.ccg.presets import SETTINGS
+from treefold_reference.ccg.supertagger import within_beta
+
+LABELS = 4
+LEXICON = Lexicon.of(list("abcdef"), list("XY"), False)
+NETWORK = SETTINGS["tuned"]["network"] | {"vector_width": 12, "hidden_width": 16, "affix_cutoff": 1}
+
+
+def corpus(count=60):
+    """A word's label is one of two, chosen by the word after it."""
+    rng = np.random.default_rng(0)
+    numbers = [rng.integers(0, 6, rng.integers(1, 8)).tolist() for _ in range(count)]
+    words = [["abcdef"[n] for n in each] for each in numbers]
+    labels = [
+        [(n + after % 2) % LABELS for n, after in zip(each, [*each[1:], 0], strict=True)]
+        for each in numbers
+    ]
+    return [LEXICON.encode(each, ["XY"[word > "c"] for word in each]) for each in words], labels
+
+
+@pytest.fixture(scope="module")
+def tagger():
+    settings = SETTINGS["paper"]["maxent"] | {"epochs": 2, "forward_beam": 0.0}
+    return train_maxent(*corpus(), LABELS, LEXICON, settings, 0, lambda *_: None)
+
+
+@pytest.mark.parametrize("cutoff", [1, 1000])
+def test_forward_backward_agrees_with_enumeration(tagger, cutoff):
+    for sentence in [each for each in corpus()[0] if len(each.words) <= 4][:6]:
+        window = window_atoms(sentence)
+        pairs = zip(sentence.words, sentence.tags, strict=True)
+        allowed = [tagger.dictionary.allowed(*pair, cutoff).tolist() for pair in pairs]
+        expected = np.zeros((len(allowed), LABELS))
+        for path in product(*allowed):
+            chance, history = 1.0, [LABELS, LABELS, *path]
+            for i, labels in enumerate(allowed):
+                atoms = {name: int(values[i]) for name, values in window.items()}
+                atoms |= {"label-2": history[i], "label-1": history[i + 1]}
+                rows = [{**atoms, "label": label} for label in labels]
+                scores = [tagger.context.score(row) + tagger.history.score(row) for row in rows]
+                chance *= softmax(scores)[labels.index(path[i])]
+            expected[np.arange(len(path)), path] += chance
+        np.testing.assert_allclose(tagger.marginals(sentence, cutoff), expected, atol=1e-9)
+        pruned = replace(tagger, forward_beam=0.001).marginals(sentence, cutoff)
+        np.testing.assert_allclose(pruned, expected, atol=0.01)
+
+
+def test_the_dictionary_goes_by_word_then_tag_then_allows_anything(tagger):
+    word, tag = LEXICON.words["a"], LEXICON.tags["Y"]
+    assert tagger.dictionary.allowed(word, tag, 20).tolist() == [0, 1]
+    assert tagger.dictionary.allowed(word, tag, 1000).tolist() == [0, 1, 2, 3]
+    assert tagger.dictionary.allowed(0, 0, 20).tolist() == [0, 1, 2, 3]
+
+
+def test_the_maxent_gradient_agrees_with_finite_differences():
+    rng = np.random.default_rng(0)
+    atoms = {name: rng.integers(0, LABELS, 50) for name in ("word", "tag", "label")}
+    problem = MaxentProblem(atoms, [["word", "label"], ["word", "tag", "label"]], LABELS, 2.0)
+    weights, tokens = rng.normal(size=len(problem.labels)), np.arange(50)
+    _, features, gradient = problem.loss_and_gradient(weights, tokens)
+    assert features.tolist() == list(range(len(weights)))
+    assert_gradient(lambda: problem.loss_and_gradient(weights, tokens)[0], weights, gradient, rng)
+
+
+def test_every_category_within_beta_of_the_best_is_given():
+    table = np.log([[0.6, 0.07, 0.05, 0.28], [0.25, 0.25, 0.25, 0.25]])
+    assert [each[:2] for each in within_beta(table[:1], 0.1, 9)] == [(0, 0), (0, 3), (0, 1)]
+    assert [each[:2] for each in within_beta(table, 0.1, 2)] == [(0, 0), (0, 3), (1, 0), (1, 1)]
+
+
+def trainer_of(count=60, **settings):
+    sentences, labels = corpus(count)
+    targets = np.stack([np.concatenate(labels), np.concatenate([s.tags for s in sentences])], 1)
+    targets[::7, 0] = -1
+    return NetworkTrainer([s.tokens for s in sentences], targets, LABELS, NETWORK | settings, 0)
+
+
+def test_the_network_gradient_agrees_with_finite_differences():
+    trainer, rng = trainer_of(), np.random.default_rng(0)
+    trainer.vectors = trainer.vectors.astype(float)
+    trainer.layers = [layer.astype(float) for layer in trainer.layers]
+    batch = trainer.minibatch(np.arange(5))
+
+    def evaluate():
+        trainer.random = np.random.default_rng(1)  # the same dropout every time
+        return trainer.loss_and_gradient(batch)
+
+    _, (rows, by_row), gradients = evaluate()
+    of_vectors = np.zeros_like(trainer.vectors)
+    of_vectors[rows] = by_row
+    arrays = zip([trainer.vectors, *trainer.layers], [of_vectors, *gradients], strict=True)
+    for array, gradient in arrays:
+        assert_gradient(lambda: evaluate()[0], array, gradient, rng, samples=10)
+
+
+def test_the_rounded_network_has_learned_from_context():
+    trainer = trainer_of(200, fewest_steps=200, batch_tokens=100, dropout=0.0, rate=0.01)
+    trainer.fit(lambda *_: None)
+    network, (sentences, labels) = trainer.network(), corpus(240)
+    guesses = [network.logits(each.tokens).argmax(axis=1) for each in sentences[200:]]
+    assert (np.concatenate(guesses) == np.concatenate(labels[200:])).mean() > 0.95
+
+
+def test_interrupted_network_training_resumes_exactly(tmp_path):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    whole, first, second = (trainer_of(batch_tokens=10, epochs=2) for _ in range(3))
+    whole.fit(lambda *_: None)
+    with pytest.raises(KeyboardInterrupt):
+        first.fit(interrupt, tmp_path / "network.npz")
+    epochs = []
+    second.fit(lambda epoch, *_: epochs.append(epoch), tmp_path / "network.npz")
+    assert epochs == [2]
+    assert all(
+        map(np.array_equal, [whole.vectors, *whole.layers], [second.vectors, *second.layers])
+    )
