@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
+from treefold_export.graph import GraphBuilder, Shape
 from treefold_reference.cascade.dense_inputs import NODE_SYMBOLS, NODE_TOKENS
 from treefold_reference.cascade.dense_models import DenseChunker, DenseTagger
 from treefold_reference.dense.integer import Layer
@@ -69,7 +69,7 @@ def node_graph(chunker: DenseChunker, tagger: DenseTagger) -> bytes:
 
 def chunker_graph(chunker: DenseChunker) -> bytes:
     graph = GraphBuilder("chunker", "State scores of the chunker, on every level.")
-    shape = ["positions", len(chunker.settings["window"]), chunker.boundary.shape[1]]
+    shape: Shape = ["positions", len(chunker.settings["window"]), chunker.boundary.shape[1]]
     window = graph.input("window", np.uint8, shape, "Vectors of the nodes around the position.")
     contexts = graph.input(
         "contexts", np.int64, ["positions"], "The level, and which of those nodes are fresh."

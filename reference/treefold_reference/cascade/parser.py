@@ -1,6 +1,7 @@
 """The cascade, one sentence at a time."""
 
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 from treefold_reference.cascade.bio import Bio
@@ -28,11 +29,11 @@ class Cascade:
         self._limits = model.manifest["search"]
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
-        tags = batch.tags or [None] * len(batch.tokens)
+        tags = batch.tags or repeat(None)
         return Forest.from_analyses(
             [
                 self.parse_sentence(words, given, options["beam"], options["nbest"])
-                for words, given in zip(batch.tokens, tags, strict=True)
+                for words, given in zip(batch.tokens, tags, strict=False)
             ]
         )
 

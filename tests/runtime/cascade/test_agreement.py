@@ -74,7 +74,7 @@ def test_a_tiny_foreign_treebank_is_learned(preset, texts):
     trees = list(map(parse_tree, texts)) * 4
     rules = HeadRules.derive(trees)
     model = ModelFile({"seed": 0, "head_rules": rules.to_json()})
-    FAMILY.train(TrainingJob(trees, [], preset, rules, options={"iterations": 6}), model)
+    FAMILY.train(TrainingJob(trees, [], preset, rules, options={"iterations": 12}), model)
     batch = Batch([*(tree.words for tree in trees[: len(texts)]), ["neu", "wort"]])
     for options in OPTIONS[:2]:
         assert agreed(model, batch, options).bracketed(batch.tokens)[:-1] == texts
