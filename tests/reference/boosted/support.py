@@ -1,0 +1,41 @@
+"""Small parsers and training sets for the boosted parser's tests."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from treefold_reference.boosted.presets import PRESETS
+from treefold_reference.boosted.states import Logic
+from treefold_reference.boosted.training import prepare
+from treefold_trees.heads import HeadRules
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.normalise import normalise
+from treefold_trees.penn import parse_tree
+from treefold_trees.treebank import load_trees
+
+GOLDEN = Path(__file__).parents[3] / "golden"
+MODELS = ["default", "paper-r2l", "paper-l2r", "paper-bottom-up", "paper-kitchen-sink"]
+
+
+def tree_of(text):
+    return normalise(parse_tree(text))
+
+
+def logic_of(strategy, labels=("NP", "PP", "S", "TOP", "VP"), **changes):
+    return replace(Logic(strategy, 5, labels, {}, labels[0], HeadRules.english()), **changes)
+
+
+@cache
+def short_trees(count, longest=9):
+    trees = [tree for tree in load_trees([GOLDEN / "treebank.mrg"]) if tree.span[1] <= longest]
+    return trees[:: len(trees) // count][:count]
+
+
+@cache
+def prepared(count, preset="paper", **changes):
+    return prepare(short_trees(count), HeadRules.english(), PRESETS[preset] | changes, 0)
+
+
+@cache
+def golden_model(name):
+    return ModelFile.open(GOLDEN / "boosted" / f"{name}.treefold")
