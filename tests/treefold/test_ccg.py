@@ -70,7 +70,7 @@ def test_a_sentence_of_2000_tokens_keeps_them_all():
 
 @pytest.mark.parametrize("preset", ["paper", "tuned"])
 def test_a_few_derivations_are_enough_to_train(few, auto_file, tmp_path, preset):
-    options = {"width": 32, "epochs": 150} if preset == "tuned" else {}
+    options = {"width": 32, "epochs": 150, "tagger": CASCADE} if preset == "tuned" else {}
     parser = treefold.train("ccg", auto_file, tmp_path / "m", preset=preset, **options)
     for each in few:
         assert parser.parse(each.words).categories == list(map(str, each.categories))

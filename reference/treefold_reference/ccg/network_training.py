@@ -52,7 +52,7 @@ class NetworkTrainer:
         self.layers = [self._normal(3 * width + 1, hidden, (2 / (3 * width)) ** 0.5)]
         for _ in settings["dilations"][1:]:
             self.layers.append(self._normal(3 * hidden + 1, hidden, 0.5 / (3 * hidden) ** 0.5))
-        outputs = category_count + int(targets[:, 1].max()) + 1
+        outputs = category_count + int(targets[:, 1].max(initial=0)) + 1
         self.layers.append(self._normal(hidden + 1, outputs, 0.5 / hidden**0.5))
 
     def fit(

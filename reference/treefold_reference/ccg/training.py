@@ -1,8 +1,11 @@
 """Training from start to end: grammar, supertagger, chunker, then the derivation model."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -135,7 +138,8 @@ class Training:
         tagger.save(self.model, name)
 
     def _train_derivation_model(self, log_probabilities: Iterable[np.ndarray]) -> None:
-        problem = self.derivation_problem(log_probabilities)
+        with _without_cycle_collection():
+            problem = self._derivation_problem(log_probabilities)
         if problem is None:
             models = dict.fromkeys(PARTS, LinearModel([], [], []))
         else:
@@ -153,7 +157,7 @@ class Training:
         for part, weighted in models.items():
             weighted.save(self.model, f"derivation/{part}")
 
-    def derivation_problem(
+    def _derivation_problem(
         self, log_probabilities: Iterable[np.ndarray]
     ) -> DerivationProblem | None:
         """None if no sentence has a correct derivation in its chart."""
@@ -161,15 +165,16 @@ class Training:
             ForestBuilder(self.rules, self.settings["training_edges"]) for _ in range(2)
         )
         contexts, offset = [], 0
-        for i, table in enumerate(log_probabilities):
+        stride = -(-len(self.gold) // self.settings["training_sentences"])
+        for i, table in islice(enumerate(log_probabilities), 0, None, stride):
             is_usable = min(self.gold[i]) >= 0 and len(table) <= self.settings["training_length"]
             if is_usable and (unpacked := self._unpack(i, table, correct, every, offset)):
                 correct.add(unpacked[0])
                 every.add(unpacked[1])
                 contexts.append(context_of(self.encoded[i], self.model.manifest))
                 offset += len(table)
-            if i % 100 == 99 or i + 1 == len(self.gold):
-                self.progress("training charts", i + 1, len(self.gold), f"{len(contexts)} usable")
+            if i % (100 * stride) == 0:
+                self.progress("training charts", i, len(self.gold), f"{len(contexts)} usable")
         self.model.manifest["training_charts"] = len(contexts)
         if not contexts:
             return None
@@ -231,6 +236,18 @@ class Training:
 
     def _reporter(self, stage: str) -> Callable[[int, int, float], None]:
         return lambda done, total, loss: self.progress(stage, done, total, f"loss {loss:.5g}")
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Charts are millions of short-lived objects with no cycles, so looking for any is waste."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _tags(sentence: Sentence) -> list[str]:

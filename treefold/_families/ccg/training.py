@@ -23,23 +23,17 @@ from treefold_trees.tree import ROOT, Tree
 def read(
     paths: Sequence[Path], bad: list[Any] | None, encoding: str | None = None
 ) -> list[Sentence]:
-    """Words get their plain spelling, and a sentence with only placeholder tags has none."""
-    return [
-        Sentence(
-            list(map(plain, each.words)),
-            each.tags if set(each.tags or ()) - {UNKNOWN_TAG} else None,
-            each.categories,
-            each.derivation,
-        )
-        for each in read_ccg(paths, bad, encoding=encoding)
-        if each.words
-    ]
+    """Words get their plain spelling. If every tag is the placeholder, there are no tags."""
+    sentences = [each for each in read_ccg(paths, bad, encoding=encoding) if each.words]
+    if all(set(each.tags or ()) <= {UNKNOWN_TAG} for each in sentences):
+        sentences = [each._replace(tags=None) for each in sentences]
+    return [each._replace(words=list(map(plain, each.words))) for each in sentences]
 
 
 def train(job: TrainingJob, model: ModelFile) -> None:
     """The parser learns from the treebank's POS tags, so any tagger can stand in front of it.
 
-    Sentences without tags get the tagger's. If none has tags, only a copied tagger can give them.
+    Sentences without tags get the tagger's. If most have none, it must be a copied one.
     """
     settings = model.manifest["settings"] = deepcopy(SETTINGS[job.preset])
     model.manifest["defaults"] = dict(DEFAULTS[job.preset])
