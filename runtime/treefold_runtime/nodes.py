@@ -133,14 +133,23 @@ class Nodes:
         *,
         with_probabilities: bool = False,
         details: Mapping[str, Sequence[Any]] | None = None,
+        all_used: bool = False,
     ) -> Forest:
-        """One tree per sequence, its symbols under the root. Chunks labelled as the root vanish."""
+        """One tree per sequence, its symbols under the root. Chunks labelled as the root vanish.
+
+        `all_used` promises that each node is in exactly one tree, and the trees in the order of
+        their leaves, which saves walking them.
+        """
         root = self.head_table.root
         count = len(sentences)
         roots = self.add_phrases(
             np.full(count, root), sequences.nodes, lengths_of(sequences.offsets), 0
         )
-        trees, phrases = self._phrases_below(roots)
+        if all_used:
+            phrases = self.arity[: self.count].nonzero()[0]
+            trees = self.last[roots].searchsorted(self.first[phrases])
+        else:
+            trees, phrases = self._phrases_below(roots)
         kept = (self.symbol[phrases] != root) | (phrases >= roots[0])
         trees, phrases = trees[kept], phrases[kept]
         first_leaves = self.first[roots]

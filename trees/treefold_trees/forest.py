@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -119,17 +120,22 @@ class Forest:
         closed = np.bincount(self.ends + first_token - 1, minlength=count)
         # Each token is written as: the phrases that it opens, its tag, itself, its closers.
         tag_slots = np.cumsum(np.bincount(starts, minlength=count)) + 3 * np.arange(count)
-        names = escape_all(self.symbols)
+        phrase_openers, tag_openers = _openers(tuple(self.symbols))
         closers = [")" * (depth + 1) for depth in range(int(closed.max()) + 1)]
         closed[self.tag_offsets[1:] - 1] += len(closers)
         parts = np.empty(len(starts) + 3 * count, dtype=object)
-        parts[np.arange(len(starts)) + 3 * starts] = _objects([f" ({n}" for n in names])[
-            self.labels
-        ]
-        parts[tag_slots] = _objects([f" ({name} " for name in names])[self.tags]
+        parts[np.arange(len(starts)) + 3 * starts] = phrase_openers[self.labels]
+        parts[tag_slots] = tag_openers[self.tags]
         parts[tag_slots + 1] = _objects(words)
         parts[tag_slots + 2] = _objects(closers + [each + "\n" for each in closers])[closed]
         return "".join(parts.tolist())[1:-1].split("\n ")
+
+
+@lru_cache(maxsize=8)
+def _openers(symbols: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """How each symbol opens a phrase, and a leaf. A model's batches all have the same symbols."""
+    names = escape_all(symbols)
+    return _objects([f" ({name}" for name in names]), _objects([f" ({name} " for name in names])
 
 
 def _objects(strings: list[str]) -> np.ndarray:

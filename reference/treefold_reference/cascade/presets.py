@@ -82,7 +82,7 @@ TUNED: dict[str, Any] = {
         "hidden_widths": [160],
     },
     "training": {
-        "iterations": 30,
+        "iterations": 20,
         "batch_tokens": 800,
         "learning_rate": 0.003,
         "hidden_rate_factor": 2.0,
@@ -91,7 +91,7 @@ TUNED: dict[str, Any] = {
         "rare_word_dropout": 1.0,
         "dropout": {"forms": 0.25, "tokens": 0.1, "nodes": 0.1, "positions": 0.1},
     },
-    "search": {**PAPER["search"], "width_per_beam": 1, "margin": 2.5, "tag_beam": 1},
+    "search": {**PAPER["search"], "width_per_beam": 1, "margin": 2.0, "tag_beam": 1},
     "defaults": {"beam": 4, "nbest": 1},
 }
 

@@ -1,12 +1,15 @@
 """Scores of the `tuned` preset: tokens are encoded once, and each node's vector is made once."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from treefold_runtime.cascade.lexicon import Lexicon, look_up, numbering
 from treefold_runtime.cascade.scorers import Earlier, Tokens
 from treefold_runtime.chain.layout import Edges
+from treefold_runtime.hashing import distinct, hashed
 from treefold_runtime.nodes import BOUNDARY, Nodes, Sequences
-from treefold_runtime.ragged import row_slices
+from treefold_runtime.ragged import offsets_of, row_slices
 from treefold_runtime.session import Scorer
 from treefold_trees.modelfile import ModelFile
 
@@ -78,6 +81,7 @@ class _DenseBatch:
         self._symbol_rows = look_up(scorers.symbol_rows, nodes.head_table.symbols)
         self._vectors = scorers.boundary
         self._vector_count = BOUNDARY + 1
+        self._hashes = np.zeros(0, dtype=np.uint64)
 
     def tag_scores(self) -> np.ndarray:
         return self._tag_scores.copy()
@@ -85,30 +89,51 @@ class _DenseBatch:
     def chunk_scores(
         self, sequences: Sequences, level: int, earlier: Earlier | None = None
     ) -> np.ndarray:
-        scorers = self._scorers
+        padded, places, ages = self._prepare(sequences, level)
+        if earlier is None or level <= self._scorers.distinct_levels or len(places) <= _FEW:
+            return self._score(padded, places, ages, level)
+        # Where no node is fresh, or was on the level before, the input has not changed.
+        reach, young = self._scorers.reach, offsets_of(ages < _OLD)
+        changed = (young[places + reach + 1] > young[places - reach]).nonzero()[0]
+        scores = earlier.states.take(earlier.rows, axis=0)
+        scores[changed] = self._score(padded, places[changed], ages, level)
+        return scores
+
+    def rival_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+        padded, places, ages = self._prepare(sequences, level)
+        looks = self._looks()[padded] + (ages == 1)
+        rows, copies = distinct(hashed(looks[places + offset] for offset in self._scorers.window))
+        return self._score(padded, places[rows], ages, level).take(copies, axis=0)
+
+    def _prepare(
+        self, sequences: Sequences, level: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The padded nodes, the places of the real ones, and the levels since each was made."""
         self._make_vectors()
-        padded, places = sequences.padded(scorers.reach)
-        ages = level - self._nodes.level[padded]
-        ages[padded == BOUNDARY] = _OLD
-        rows = np.arange(len(places))
-        if earlier is not None and level > scorers.distinct_levels and len(rows) > _FEW:
-            # Where no node is fresh, or was on the level before, the input has not changed.
-            scores = earlier.states.take(earlier.rows, axis=0)
-            young = np.zeros(len(padded) + 1, dtype=np.intp)
-            (ages < _OLD).cumsum(out=young[1:])
-            rows = (young[places + scorers.reach + 1] > young[places - scorers.reach]).nonzero()[0]
-            places = places[rows]
-        else:
-            scores = np.empty((len(places), scorers.chunk_edges.labels), dtype=np.float32)
+        padded, places = sequences.padded(self._scorers.reach)
+        return padded, places, np.where(padded, level - self._nodes.level[padded], _OLD)
+
+    def _score(
+        self, padded: np.ndarray, places: np.ndarray, ages: np.ndarray, level: int
+    ) -> np.ndarray:
+        scorers = self._scorers
         around = places[:, None] + scorers.window
         contexts = (ages == 1)[around] @ scorers.window_bits
         contexts += (min(level, scorers.distinct_levels) - 1) << len(scorers.window)
         windows = padded[around]
-        for first in range(0, len(places), _BLOCK):
-            block = slice(first, first + _BLOCK)
-            window = self._vectors.take(windows[block], axis=0)
-            scores[rows[block]] = scorers.chunker(window=window, contexts=contexts[block])
-        return scores
+        return _in_blocks(
+            len(places),
+            lambda block: scorers.chunker(
+                window=self._vectors.take(windows[block], axis=0), contexts=contexts[block]
+            ),
+        )
+
+    def _looks(self) -> np.ndarray:
+        """A hash of each node's vector."""
+        new = self._vectors[len(self._hashes) : self._vector_count]
+        padding = np.zeros((len(new), -new.shape[1] % 8), dtype=np.uint8)
+        self._hashes = np.append(self._hashes, hashed(np.hstack([new, padding]).view(np.uint64).T))
+        return self._hashes
 
     def _make_vectors(self) -> None:
         """For the nodes made since the last call."""
@@ -133,11 +158,17 @@ class _DenseBatch:
         symbols = self._symbol_rows[nodes.symbol[parts.T]]
         sizes = scorers.length_limits.searchsorted(last - first + 1)
         sizes = sizes * (scorers.most_children + 1) + np.minimum(arities, scorers.most_children)
-        vectors = self._vectors[new]
-        for row in range(0, len(own), _BLOCK):
-            block = slice(row, row + _BLOCK)
-            vectors[block] = scorers.node(
+        self._vectors[new] = _in_blocks(
+            len(own),
+            lambda block: scorers.node(
                 tokens=self._encoding.take(tokens[block], axis=0),
                 symbols=symbols[block],
                 sizes=sizes[block],
-            )
+            ),
+        )
+
+
+def _in_blocks(count: int, run: Callable[[slice], np.ndarray]) -> np.ndarray:
+    if count <= _BLOCK:
+        return run(slice(None))
+    return np.concatenate([run(slice(row, row + _BLOCK)) for row in range(0, count, _BLOCK)])

@@ -10,6 +10,7 @@ from treefold_runtime.cascade.dense_scorers import DenseScorers
 from treefold_runtime.cascade.scorers import Scorers, Tokens
 from treefold_runtime.cascade.search import Finished, Search
 from treefold_runtime.cascade.template_scorers import TemplateScorers
+from treefold_runtime.hashing import hashed
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.nodes import Nodes
 from treefold_runtime.ragged import best_of_groups, lengths_of, ranges
@@ -35,11 +36,11 @@ class Cascade:
         search = self.search(batch)
         beam, nbest = options["beam"], options["nbest"]
         width, margin = beam * self._limits["width_per_beam"], self._limits["margin"]
+        if beam == nbest == 1:
+            return search.nodes.forest(*search.greedy(), all_used=True)
         if nbest > 1:
             finished = search.beam(max(beam, nbest), max(width, 2 * nbest), np.inf, None)
             finished = _distinct(finished, search.nodes)
-        elif beam == 1:
-            finished = search.greedy()
         elif margin is None:
             finished = search.beam(beam, width, np.inf, _greedy_bounds(search))
         else:
@@ -60,27 +61,19 @@ class Cascade:
 
 def _greedy_bounds(search: Search) -> np.ndarray:
     """The scores of beam 1, less an allowance for the float32 in its normalisers."""
-    greedy = search.greedy()
     allowance = 1e-3 + 1e-4 * lengths_of(search.tokens.offsets)
-    return greedy.scores[greedy.sentences.argsort()] - allowance
+    return search.greedy().scores - allowance
 
 
 def _distinct(finished: Finished, nodes: Nodes) -> Finished:
-    """The best derivation of each tree, in the order given. A 64-bit hash tells trees apart."""
+    """The best derivation of each tree, in the order given."""
     forest = nodes.forest(*finished)
     shapes = _hashes(forest.phrase_offsets, forest.labels, forest.starts, forest.ends)
-    trees = shapes + _hashes(
-        forest.tag_offsets, forest.tags, forest.sentences.repeat(lengths_of(forest.tag_offsets))
-    )
+    trees = hashed([forest.sentences, shapes, _hashes(forest.tag_offsets, forest.tags)])
     return finished.take(np.sort(best_of_groups(trees, -finished.scores, 1)))
 
 
 def _hashes(offsets: np.ndarray, *columns: np.ndarray) -> np.ndarray:
-    """One hash for each run of rows. The mixing steps are SplitMix64's."""
+    """One hash for each run of rows."""
     lengths = lengths_of(offsets)
-    mixed = ranges(np.ones_like(lengths), lengths).astype(np.uint64) << np.uint64(32)
-    for column in columns:
-        mixed += column.astype(np.uint64)
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-            mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
-    return np.add.reduceat(mixed, offsets[:-1])
+    return np.add.reduceat(hashed([ranges(0 * lengths, lengths), *columns]), offsets[:-1])

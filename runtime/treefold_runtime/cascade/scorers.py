@@ -41,7 +41,13 @@ class BatchScorer(Protocol):
 
     def chunk_scores(
         self, sequences: Sequences, level: int, earlier: Earlier | None = None
-    ) -> np.ndarray: ...
+    ) -> np.ndarray:
+        """For sequences of different sentences."""
+        ...
+
+    def rival_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+        """The same scores, for competing derivations, most of whose positions look alike."""
+        ...
 
 
 class Scorers(Protocol):

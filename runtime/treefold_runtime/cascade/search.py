@@ -23,7 +23,7 @@ _POSITIONS_AT_ONCE = 30_000
 
 
 class Finished(NamedTuple):
-    """Complete derivations: by number of levels, then by the ranks of their hypotheses."""
+    """Complete derivations. A sentence's go by number of levels, then by their ranks."""
 
     sequences: Sequences
     sentences: np.ndarray
@@ -35,6 +35,8 @@ class Finished(NamedTuple):
 
     @classmethod
     def join(cls, parts: Sequence["Finished"]) -> "Finished":
+        if len(parts) == 1:
+            return parts[0]
         sequences, *columns = zip(*parts, strict=True)
         return cls(Sequences.join(sequences), *map(np.concatenate, columns))
 
@@ -52,7 +54,7 @@ class Search:
     limits: Mapping[str, Any]  # the manifest's "search"
 
     def greedy(self) -> Finished:
-        """Beam 1: one derivation a sentence."""
+        """Beam 1: one derivation a sentence, in the sentences' order."""
         offsets = self.tokens.offsets
         sentences = np.arange(len(offsets) - 1)
         tally = ScoreTally(len(sentences))
@@ -64,7 +66,7 @@ class Search:
         sequences = Sequences(self.nodes.add_leaves(tags, np.arange(len(tags))), offsets)
         stalls = np.zeros_like(sentences)
         parts, level, earlier = [], 0, None
-        while len(sentences):
+        while True:
             level += 1
             states = self.scorer.chunk_scores(sequences, level, earlier)
             edges = self.scorers.edges(level)
@@ -74,14 +76,20 @@ class Search:
             sequences, origins = self._apply(sequences, labels, level)
             done = complete.nonzero()[0]
             if len(done):
-                parts.append(Finished(sequences.take(done), sentences[done], done, fallbacks[done]))
+                level_end = Finished(sequences, sentences, np.zeros(len(sentences)), fallbacks)
+                if len(done) == len(sentences):
+                    parts.append(level_end)
+                    break
+                parts.append(level_end.take(done))
                 going = (~complete).nonzero()[0]
                 origins = Sequences(origins, sequences.offsets).take(going).nodes
                 sequences = sequences.take(going)
                 sentences, stalls = sentences[going], stalls[going]
             earlier = Earlier(states, origins)
         finished = Finished.join(parts)
-        return finished._replace(scores=tally.totals()[finished.sentences])
+        if len(parts) > 1:
+            finished = finished.take(finished.sentences.argsort())
+        return finished._replace(scores=tally.totals())
 
     def beam(self, beam: int, width: int, margin: float, bounds: np.ndarray | None) -> Finished:
         """Keep `beam` hypotheses a sequence and `width` sequences a sentence, on each level.
@@ -149,7 +157,7 @@ class Search:
         found = []
         for rows in row_slices(sequences.offsets, _POSITIONS_AT_ONCE):
             part = sequences.part(rows)
-            states, edges = self.scorer.chunk_scores(part, level), self.scorers.edges(level)
+            states, edges = self.scorer.rival_scores(part, level), self.scorers.edges(level)
             paths, gains = top_hypotheses(
                 states, part.offsets, edges, level, beam, floors[rows], margin
             )
@@ -176,7 +184,9 @@ class Search:
         self, sequences: Sequences, labels: np.ndarray, level: int
     ) -> tuple[Sequences, np.ndarray]:
         """UpdateSequence on every sequence, and the old position of each new one."""
-        openers = np.append((labels < len(self.label_symbols)).nonzero()[0], len(labels))
+        opening = np.ones(len(labels) + 1, dtype=bool)
+        np.less(labels, len(self.label_symbols), out=opening[:-1])
+        openers = opening.nonzero()[0]
         chunks = labels[openers[:-1]].nonzero()[0]
         if not len(chunks):
             return sequences, openers[:-1]

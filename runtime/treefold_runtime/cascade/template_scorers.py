@@ -1,6 +1,7 @@
 """Scores of the `paper` preset: feature keys computed in NumPy, weighed by onnxruntime."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from treefold_runtime.cascade.lexicon import Lexicon, look_up, numbering
 from treefold_runtime.cascade.scorers import Earlier, Tokens
 from treefold_runtime.chain.layout import Edges
+from treefold_runtime.hashing import distinct, hashed
 from treefold_runtime.nodes import BOUNDARY, Nodes, Sequences
 from treefold_runtime.ragged import offsets_of, owners
 from treefold_runtime.session import Scorer
@@ -31,18 +33,19 @@ class TemplateCrf:
             atoms = [(*atom, len(templates) * radix**i) for i, atom in enumerate(template)]
             several = any(name == _DAUGHTER for name, _ in template)
             (self._per_daughter if several else self._single).append((number, atoms))
+        self.atoms = sorted({atom[:2] for _, atoms in self._single for atom in atoms})
         weights = self._scorer.outputs(keys=np.zeros((1, 1), dtype=np.int64))[1]
         self.edges = Edges(len(weights), inside, weights)
 
     def scores(self, columns: Mapping[str, np.ndarray], places: np.ndarray) -> np.ndarray:
         """`columns` have `reach` boundaries around each sequence; `places` are the real rows."""
-        stop = places[-1] + 1
-        keys = np.empty((len(self._single), stop - self.reach), dtype=np.int64)
+        values = {atom: columns[atom[0]][places + atom[1]] for atom in self.atoms}
+        keys = np.empty((len(self._single), len(places)), dtype=np.int64)
         for row, (number, atoms) in zip(keys, self._single, strict=True):
             row[:] = number
             for name, offset, radix in atoms:
-                row += columns[name][self.reach + offset : stop + offset] * radix
-        return self._scorer.in_blocks(_BLOCK, keys=keys.T[places - self.reach])
+                row += values[name, offset] * radix
+        return self._scorer.in_blocks(_BLOCK, keys=keys.T)
 
     def add_daughters(
         self, scores: np.ndarray, symbols: np.ndarray, daughters: np.ndarray, arities: np.ndarray
@@ -109,9 +112,27 @@ class _TemplateBatch:
     def chunk_scores(
         self, sequences: Sequences, level: int, earlier: Earlier | None = None
     ) -> np.ndarray:
-        nodes, upper = self._nodes, level > 1
-        crf = self._scorers.upper if upper else self._scorers.base
-        words, symbols = self._words[upper], self._symbols[upper]
+        return self._score(level, *self._columns(sequences, level), sequences.nodes)
+
+    def rival_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+        columns, places = self._columns(sequences, level)
+        nodes = self._nodes
+        # Each position's daughters as one number: a difference of running sums of their hashes.
+        running = np.zeros(1 + nodes.arity[sequences.nodes].sum(), dtype=np.uint64)
+        hashed([nodes.symbol[nodes.children_of(sequences.nodes)]]).cumsum(out=running[1:])
+        daughters = np.diff(running[offsets_of(nodes.arity[sequences.nodes])])
+        seen = (columns[name][places + offset] for name, offset in self._crf(level).atoms)
+        rows, copies = distinct(hashed(chain([daughters], seen)))
+        return self._score(level, columns, places[rows], sequences.nodes[rows]).take(copies, axis=0)
+
+    def _crf(self, level: int) -> TemplateCrf:
+        return self._scorers.upper if level > 1 else self._scorers.base
+
+    def _columns(
+        self, sequences: Sequences, level: int
+    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        nodes, crf = self._nodes, self._crf(level)
+        words, symbols = self._words[level > 1], self._symbols[level > 1]
         padded, places = sequences.padded(crf.reach)
         columns = {"symbol": symbols[nodes.symbol[padded]], "head": words[nodes.token[padded]]}
         if set(crf.attributes) - set(columns):
@@ -119,11 +140,16 @@ class _TemplateBatch:
         beyond = padded == BOUNDARY
         for column in columns.values():
             column[beyond] = crf.boundary
+        return columns, places
+
+    def _score(
+        self, level: int, columns: Mapping[str, np.ndarray], places: np.ndarray, at: np.ndarray
+    ) -> np.ndarray:
+        """The scores of the nodes `at`, which stand at `places` in the columns."""
+        nodes, crf = self._nodes, self._crf(level)
         scores = crf.scores(columns, places)
-        daughters = symbols[nodes.symbol[nodes.children_of(sequences.nodes)]]
-        crf.add_daughters(
-            scores, columns["symbol"][places], daughters, nodes.arity[sequences.nodes]
-        )
+        daughters = self._symbols[level > 1][nodes.symbol[nodes.children_of(at)]]
+        crf.add_daughters(scores, columns["symbol"][places], daughters, nodes.arity[at])
         return scores
 
     def _details(

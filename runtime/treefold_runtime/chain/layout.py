@@ -29,6 +29,9 @@ class Edges:
         # Row y holds the edges into y. An extra label, which any may precede, ends every sequence.
         self.into = np.vstack([weights.T, np.zeros(labels, dtype=np.float32)])
         self.forbidden = np.isinf(weights)
+        self.into_free = np.ascontiguousarray(weights[:, : self.free])
+        # [a, b]: the most that coming from b can gain over coming from a, into any free label.
+        self.advantage = np.array([(self.into_free - row).max(axis=1) for row in self.into_free])
 
 
 class Steps(NamedTuple):
@@ -44,6 +47,9 @@ class Steps(NamedTuple):
 
     @classmethod
     def of(cls, offsets: np.ndarray) -> "Steps":
+        if len(offsets) == 2:
+            length = int(offsets[1])
+            return cls(offsets[:1], np.arange(length), [1] * length, list(range(length + 1)))
         shortfalls = -lengths_of(offsets)
         order = shortfalls.argsort(kind="stable")
         steps = np.arange(-shortfalls[order[0]])

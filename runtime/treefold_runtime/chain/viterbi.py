@@ -3,28 +3,34 @@
 import numpy as np
 
 from treefold_runtime.chain.layout import Edges, Steps
-from treefold_runtime.ragged import lengths_of, offsets_of, ranges
 
 _STEPS_BETWEEN_RECENTRING = 64
-_ROWS_IN_CACHE = 96
-_FEW_ROWS = 16
 
 
 def best_labels(states: np.ndarray, offsets: np.ndarray, edges: Edges) -> np.ndarray:
     """The label of each position."""
-    if edges.weighted:
-        return _viterbi(states, offsets, edges)
-    # Without edge weights, each position's best label is right wherever the result is allowed.
-    labels = states.argmax(axis=1)
-    before = np.zeros_like(labels)
-    before[1:] = labels[:-1]
-    before[offsets[:-1]] = 0
-    clashes = edges.forbidden[before, labels].nonzero()[0]
-    if len(clashes):
-        rows = np.unique(offsets.searchsorted(clashes, "right") - 1)
-        lengths = lengths_of(offsets)[rows]
-        positions = ranges(offsets[rows], lengths)
-        labels[positions] = _viterbi(states[positions], offsets_of(lengths), edges)
+    if not edges.weighted and not edges.inside:
+        return states.argmax(axis=1)
+    steps = Steps.of(offsets)
+    delta = prefix_bounds(states, steps, edges)
+    rows = np.empty_like(steps.positions)
+    rows[steps.positions] = np.arange(len(rows))
+    # The backward pass needs no loop over positions. Each position's best prefix is a good guess
+    # at its label, and corrections ripple backward from all over the batch until none is left.
+    labels = delta.argmax(axis=1)[rows]
+    continues = np.ones(len(rows) + 1, dtype=bool)
+    continues[offsets] = False
+    doubtful = continues[1:-1]
+    if not edges.weighted:
+        doubtful = doubtful & edges.forbidden[labels[:-1], labels[1:]]
+    places = doubtful.nonzero()[0]
+    while len(places):
+        bounds = delta.take(rows[places], axis=0)
+        bounds += edges.into.take(labels[places + 1], axis=0)
+        better = bounds.argmax(axis=1)
+        ripples = (better != labels[places]) & continues[places]
+        labels[places] = better
+        places = places[ripples] - 1
     return labels
 
 
@@ -46,43 +52,43 @@ def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
     Each row is known only up to a constant, which keeps the sums small enough to be exact.
     """
     delta = states.take(steps.positions, axis=0)
-    delta[: steps.sizes[0], edges.insides] = -np.inf
+    free, begins, insides = delta[:, : edges.free], delta[:, edges.begins], delta[:, edges.insides]
+    insides[: steps.sizes[0]] = -np.inf
+    every_row = np.arange(steps.sizes[0])
     for t in range(1, len(steps.sizes)):
         start, size = steps.starts[t - 1], steps.sizes[t]
-        before, now = delta[start : start + size], delta[steps.starts[t] : steps.starts[t + 1]]
-        begins, insides = before[:, edges.begins], before[:, edges.insides]
+        # NumPy is much quicker on a plain vector than on a matrix of one row.
+        before: int | slice = start
+        now: int | slice = steps.starts[t]
+        if size > 1 or edges.weighted:
+            before, now = slice(start, start + size), slice(steps.starts[t], steps.starts[t + 1])
+        previous, free_now, inside_now = delta[before], free[now], insides[now]
         if edges.weighted:
-            now[:, : edges.free] += _max_plus(before, edges.weights[:, : edges.free])
-            begins, insides = begins + edges.begin_to_inside, insides + edges.inside_to_inside
+            free_now += _enter_free_labels(previous, every_row[:size], edges)
+            from_begin = begins[before] + edges.begin_to_inside
+            inside_now += np.maximum(from_begin, insides[before] + edges.inside_to_inside)
         else:
-            now[:, : edges.free] += np.maximum.reduce(before, axis=1, keepdims=True)
-        now[:, edges.insides] += np.maximum(begins, insides)
+            best = previous.argmax(axis=-1)
+            free_now += previous[every_row[:size], best, None] if size > 1 else previous[best]
+            inside_now += np.maximum(begins[before], insides[before])
         if t % _STEPS_BETWEEN_RECENTRING == 0:
-            now -= now.max(axis=1, keepdims=True)
+            delta[now] -= delta[now].max(axis=-1, keepdims=True)
     return delta
 
 
-def _viterbi(states: np.ndarray, offsets: np.ndarray, edges: Edges) -> np.ndarray:
-    steps = Steps.of(offsets)
-    delta = prefix_bounds(states, steps, edges)
-    chosen = np.empty(len(delta), dtype=np.intp)
-    following = np.full(steps.sizes[0], edges.labels)
-    for start, size in zip(steps.starts[-2::-1], reversed(steps.sizes), strict=True):
-        bounds = delta[start : start + size] + edges.into.take(following[:size], axis=0)
-        chosen[start : start + size] = following[:size] = bounds.argmax(axis=1)
-    labels = np.empty_like(chosen)
-    labels[steps.positions] = chosen
-    return labels
+def _enter_free_labels(delta: np.ndarray, every_row: np.ndarray, edges: Edges) -> np.ndarray:
+    """result[i, y] = max over y' of delta[i, y'] + edges[y', y], for each free label y.
 
-
-def _max_plus(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """result[i, y] = max over y' of rows[i, y'] + weights[y', y]."""
-    if len(rows) <= _FEW_ROWS:
-        return (rows[:, :, None] + weights).max(axis=1)
-    # With the batch innermost, NumPy's loops are long enough to be vectorized.
-    result = np.empty((weights.shape[1], len(rows)), dtype=np.float32)
-    for first in range(0, len(rows), _ROWS_IN_CACHE):
-        block = slice(first, first + _ROWS_IN_CACHE)
-        columns = np.ascontiguousarray(rows[block].T)
-        (columns[:, None, :] + weights[:, :, None]).max(axis=0, out=result[:, block])
-    return result.T
+    Besides a row's best label, only those count whose edges can make up the distance to it.
+    """
+    best = delta.argmax(axis=1)
+    top = delta[every_row, best, None]
+    result = edges.into_free.take(best, axis=0)
+    result += top
+    contenders = (delta + edges.advantage.take(best, axis=0) > top).ravel().nonzero()[0]
+    rows, labels = np.divmod(contenders, edges.labels)
+    bounds = edges.into_free.take(labels, axis=0)
+    bounds += delta.ravel()[contenders, None]
+    cells = (rows * edges.free)[:, None] + np.arange(edges.free)
+    np.maximum.at(result.ravel(), cells.ravel(), bounds.ravel())
+    return result
