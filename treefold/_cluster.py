@@ -4,6 +4,7 @@ import pickle
 import warnings
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
+from contextlib import closing
 from typing import Any
 
 from treefold._workers import TASKS_A_WORKER, in_order
@@ -28,7 +29,7 @@ def cluster_map(
         # Asked each time, since workers come and go.
         return TASKS_A_WORKER * max(1, sum(client.nthreads().values()))
 
-    with client:
+    with closing(client):
         try:
             if not client.nthreads():
                 warn(f"{address} has no workers yet; waiting for one")

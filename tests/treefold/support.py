@@ -14,7 +14,9 @@ from treefold._families import NAMES
 
 GOLDEN = Path(__file__).parents[2] / "golden"
 TREEBANK = GOLDEN / "treebank.mrg"
-MODELS = {name: found[0] for name in NAMES if (found := sorted(GOLDEN.glob(f"{name}/*.treefold")))}
+# The paper presets come last: the bundled models are the other kind.
+_FILES = sorted(GOLDEN.glob("*/*.treefold"), key=lambda path: ("paper" in path.name, path))
+MODELS = {name: own[0] for name in NAMES if (own := [f for f in _FILES if f.parent.name == name])}
 CASCADE = GOLDEN / "cascade" / "paper.treefold"
 COMMAND = (sys.executable, "-m", "treefold")
 PATIENCE = 120  # seconds, after which a process counts as hung

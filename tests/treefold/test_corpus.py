@@ -1,12 +1,15 @@
 import gzip
+import logging
 import os
 import signal
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
 from tests.treefold.support import (
     CASCADE,
+    MODELS,
+    PATIENCE,
     as_lines,
     contents,
     disk_full_at,
@@ -51,29 +54,22 @@ def arguments(model, texts, output):
     return "corpus", "-m", model, texts, "-o", output, "--shard-size", SHARD_SIZE
 
 
-@pytest.fixture
-def undisturbed(model, texts, tmp_path):
-    succeed(*arguments(model, texts, tmp_path / "undisturbed"), "--jobs", 1)
-    return contents(tmp_path / "undisturbed")
-
-
 @pytest.fixture(scope="module")
-def cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        silence_logs=50,
-    ) as running:
-        yield running
+def undisturbed(texts, tmp_path_factory):
+    """The files that a run with a given model writes."""
+
+    @cache
+    def run(model):
+        output = tmp_path_factory.mktemp("undisturbed")
+        succeed(*arguments(model, texts, output), "--jobs", 1)
+        return contents(output)
+
+    return run
 
 
 @each_model
 def test_shards_in_order_are_what_parse_writes(model, texts, undisturbed):
-    shards = [content for name, content in undisturbed.items() if name != RECORD]
+    shards = [content for name, content in undisturbed(model).items() if name != RECORD]
     whole = succeed("parse", "-m", model, texts / "a.txt", texts / "deeper" / "a.txt.gz")
     assert len(shards) > 8 and b"".join(shards).decode() == whole
 
@@ -89,30 +85,39 @@ def test_a_killed_run_resumes_to_the_same_bytes(model, texts, undisturbed, tmp_p
     resumed = invoke(*arguments(model, texts, output), "--jobs", 2)
     assert "already there: 2" in resumed.stderr
     assert {path: path.stat().st_ino for path in finished} == finished
-    assert contents(output) == undisturbed
+    assert contents(output) == undisturbed(model)
 
 
-@each_model
-def test_losing_a_dask_worker_changes_nothing(model, texts, undisturbed, cluster, tmp_path):
-    parser = parser_of(model)
-    pipeline = Pipeline(parser, "text", default_format(parser._family))
-    corpus = Corpus(pipeline, [str(texts)], tmp_path / "dask", SHARD_SIZE)
-    cluster.wait_for_workers(2)
-    outputs = corpus.run(partial(cluster_map, cluster.scheduler_address, pytest.fail))
-    next(outputs)
-    # The worker that holds most is the one with the model and the results.
-    busiest = max(cluster.scheduler.workers.values(), key=lambda worker: len(worker.has_what))
-    os.kill(cluster.workers[busiest.name].pid, signal.SIGKILL)
-    assert len(list(outputs)) > 6
-    assert contents(tmp_path / "dask") == undisturbed
+def test_runs_on_dask_give_the_same_bytes_when_a_worker_is_lost(texts, undisturbed, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+    ) as cluster:
+        address, [first_worker] = cluster.scheduler_address, cluster.workers.values()
+        runs = []
+        for name, model in MODELS.items():
+            parser = parser_of(model)
+            pipeline = Pipeline(parser, "text", default_format(parser._family))
+            corpus = Corpus(pipeline, [str(texts)], tmp_path / name, SHARD_SIZE)
+            runs.append(corpus.run(partial(cluster_map, address, pytest.fail)))
+            next(runs[-1])
+        # Every run is under way, and its model and pending results are on this worker alone.
+        cluster.scale(2)
+        cluster.wait_for_workers(2, timeout=PATIENCE)
+        os.kill(first_worker.pid, signal.SIGKILL)
+        for run, (name, model) in zip(runs, MODELS.items(), strict=True):
+            assert len(list(run)) > 6
+            assert contents(tmp_path / name) == undisturbed(model)
 
-
-@pytest.mark.parametrize("model", [CASCADE])
-def test_the_command_runs_on_a_cluster(model, texts, undisturbed, cluster, tmp_path):
-    address = cluster.scheduler_address
-    result = run_after("", *arguments(model, texts, tmp_path / "dask"), "--scheduler", address)
-    assert result.returncode == 0 and len(result.stderr.splitlines()) == 1
-    assert contents(tmp_path / "dask") == undisturbed
+        command = arguments(MODELS["cascade"], texts, tmp_path / "command")
+        result = run_after("", *command, "--scheduler", address)
+        assert result.returncode == 0 and len(result.stderr.splitlines()) == 1
+        assert contents(tmp_path / "command") == undisturbed(MODELS["cascade"])
 
 
 @each_model

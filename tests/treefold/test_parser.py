@@ -139,6 +139,17 @@ def test_tags_can_be_given_for_some_sentences(parser):
     assert own == parser.parse(["Dogs", "bark"])
 
 
+def test_constraints_reach_the_parser_that_takes_them():
+    parser, tokens = parser_of(MODELS["ccg"]), ["She", "saw", "the", "man", "with", "a", "dog", "."]
+    wanted = [(1, 4), (2, 7)]
+    parses = parser.pipe([tokens] * 2, constraints=[[span] for span in wanted])
+    for span, parse in zip(wanted, parses, strict=True):
+        assert span in [node.span for node in parse.phrases()]
+        assert parse.categories == parse.details["categories"] == parse.tags
+    with pytest.raises(InputError, match=r"\(3, 9\) is not a span of 8 tokens"):
+        parser.parse(tokens, constraints=[(3, 9)])
+
+
 def test_pipe_reads_only_one_batch_ahead(stubbed):
     numbers = itertools.count()
     parses = stubbed.pipe(([str(number)] for number in numbers), batch_size=5)

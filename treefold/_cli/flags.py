@@ -1,7 +1,6 @@
 """The parsers' own options as flags."""
 
 from collections.abc import Iterator, Sequence
-from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -27,8 +26,6 @@ class ParsingCommand(click.Command):
         for name in sorted(NAMES, key=lambda name: name not in args):
             if wanted <= set(self._spellings()):
                 break
-            if find_spec(f"treefold._families.{name}") is None:
-                continue
             for option in self.options_of(family(name)):
                 self._add(name, option)
         remaining = super().parse_args(ctx, args)
