@@ -24,7 +24,7 @@ def model():
 @pytest.fixture(scope="module")
 def base_level(model, sentences):
     """A function that scores the base level, and that level's states, offsets and edges."""
-    search = Cascade(model).search(Batch(sentences))
+    search = Cascade(model).search(Batch(sentences), draft=False)
     tags = Tagger(model).tag(sentences)
 
     def score():

@@ -40,13 +40,14 @@ def test_onnx_own_evaluator_gives_the_same_scores_during_a_parse(model, monkeypa
 
     monkeypatch.setattr(Scorer, "__init__", checking_init)
     sentences = [["The", "lamp", "in", "the", "hall", "flickered", "."], ["Why", "?"]]
-    Cascade(model).parse(Batch(sentences), {"beam": 2, "nbest": 1})
+    for beam in (1, 2):
+        Cascade(model).parse(Batch(sentences), {"beam": beam, "nbest": 1})
     assert checked == {name for name in model.names() if name.endswith(".onnx")}
 
 
 def test_inputs_and_outputs_are_documented_and_batches_are_dynamic(model):
     graphs = [onnx.load_from_string(model.read(n)).graph for n in model.names() if ".onnx" in n]
-    assert len(graphs) == 3
+    assert len(graphs) >= 3
     for graph in graphs:
         assert all(value.doc_string for value in [*graph.input, *graph.output])
         assert all(value.type.tensor_type.shape.dim[0].dim_param for value in graph.input)

@@ -7,6 +7,7 @@ from tests.chains import enumerate_sequences, random_chain, random_edges
 from treefold_reference import chain_crf
 from treefold_runtime.chain.layout import Edges
 from treefold_runtime.chain.normaliser import log_normalisers
+from treefold_runtime.chain.one_chunk import best_single_chunk
 from treefold_runtime.chain.top import top_paths
 from treefold_runtime.chain.viterbi import best_labels, path_scores
 from treefold_runtime.ragged import offsets_of
@@ -62,9 +63,30 @@ def test_top_paths_match_enumeration(enumerated, count, slack):
     ]
 
 
+def test_top_paths_leave_out_what_scores_below_the_lowest(enumerated):
+    (chains, states, offsets, edges), everything = enumerated
+    slack, lowest = np.full((2, len(chains)), [[np.inf], [2.0]])
+    paths = top_paths(states, offsets, edges, 3, slack, lowest)
+    assert list(zip(paths.rows, split(paths.labels, paths.offsets), strict=True)) == [
+        (row, labels)
+        for row, each in enumerate(everything)
+        for labels, _ in each[:3]
+        if chain_crf.score(chains[row], labels) >= 2
+    ]
+
+
 @pytest.mark.parametrize("weighted", [False, True])
 def test_long_sequences_in_a_large_batch_match_the_reference(weighted):
     chains, states, offsets, edges = case_of(2, weighted, [200, *[2] * 130])
     paths = top_paths(states, offsets, edges, 2, np.full(len(chains), np.inf))
     expected = [each.labels for c in chains for each in chain_crf.best_sequences(c, -np.inf, 2)]
     assert split(paths.labels, paths.offsets) == expected
+
+
+def test_the_best_single_chunk_matches_enumeration():
+    chains, states, offsets, edges = case_of(2, False, [3, 1, 4, 2, 4] * 10)
+    expected = [
+        next(y for y, _ in enumerate_sequences(chain) if y.count(1) + y.count(2) == 1)
+        for chain in chains
+    ]
+    assert split(best_single_chunk(states, offsets, edges), offsets) == expected

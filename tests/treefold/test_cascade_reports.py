@@ -39,5 +39,5 @@ def test_heights_count_chunking_levels(job):
 
 def test_weights_are_counted_for_each_scorer(job):
     *scorers, (_, total) = rows("weights", job)
-    assert len(scorers) == 3
+    assert len(scorers) >= 3
     assert 0 < min(count for _, count in scorers) < total

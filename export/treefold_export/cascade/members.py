@@ -6,7 +6,7 @@ import numpy as np
 
 from treefold_export.cascade.dense_graphs import chunker_graph, node_graph, tagger_graph
 from treefold_export.cascade.template_graphs import template_graph
-from treefold_reference.cascade.dense_inputs import form_rows, numbering
+from treefold_reference.cascade.dense_inputs import CHUNKERS, form_rows, numbering
 from treefold_reference.cascade.dense_models import DenseChunker, DenseTagger
 from treefold_reference.cascade.template_models import TemplateChunker, TemplateTagger
 from treefold_reference.templates import attributes_of
@@ -31,9 +31,10 @@ def export_tagger(model: ModelFile, words: Sequence[str]) -> None:
 def export_chunkers(model: ModelFile) -> None:
     if model.manifest["chunker"]["kind"] == "dense":
         tagger = DenseTagger(model)
-        dense = DenseChunker(model, tagger)
-        model.add_graph("chunker/node", node_graph(dense, tagger))
-        model.add_graph("chunker/chunker", chunker_graph(dense))
+        for name in CHUNKERS:
+            dense = DenseChunker(model, tagger, name)
+            model.add_graph(f"{name}/node", node_graph(dense, tagger))
+            model.add_graph(f"{name}/chunker", chunker_graph(dense))
     else:
         chunker = TemplateChunker(model)
         model.add_graph("base/base", template_graph(chunker.base, "base"))

@@ -11,6 +11,12 @@ from treefold_trees.word_forms import word_form
 
 UNKNOWN = 0
 NODE_TOKENS, NODE_SYMBOLS = 4, 5
+# The draft is a narrower chunker on the same encoder. Beam 1, which is chosen for speed, uses it.
+FULL, DRAFT = CHUNKERS = "chunker", "draft"
+
+
+def chunker_settings(settings: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    return {**settings, **settings[DRAFT]} if name == DRAFT else settings
 
 
 def numbering(values: Sequence[str]) -> dict[str, int]:

@@ -45,18 +45,23 @@ class DenseTagger:
 
 
 class DenseChunker:
-    def __init__(self, model: ModelFile, tagger: DenseTagger) -> None:
-        self.settings = model.manifest["chunker"]
+    def __init__(self, model: ModelFile, tagger: DenseTagger, name: str) -> None:
+        self.settings = dense_inputs.chunker_settings(model.manifest["chunker"], name)
         self._tagger = tagger
         self._symbol_rows = dense_inputs.numbering(self.settings["symbols"])
-        self.symbols = model.array("chunker/symbols")
-        self.sizes = model.array("chunker/sizes")
-        self.contexts = model.array("chunker/contexts")
-        self.node = Layer.load(model, "chunker/node")
-        self.boundary = model.array("chunker/node/boundary")
+        self.symbols = model.array(f"{name}/symbols")
+        self.sizes = model.array(f"{name}/sizes")
+        self.contexts = model.array(f"{name}/contexts")
+        self.node = Layer.load(model, f"{name}/node")
+        self.boundary = model.array(f"{name}/node/boundary")
         count = len(self.settings["hidden_widths"])
-        self.layers = [Layer.load(model, f"chunker/layer{number}") for number in range(count)]
-        self.output = Layer.load(model, "chunker/output")
+        self.layers = [Layer.load(model, f"{name}/layer{number}") for number in range(count)]
+        self.output = Layer.load(model, f"{name}/output")
+
+    @property
+    def nonzero_weights(self) -> int:
+        tables = self.symbols.size + self.sizes.size + self.contexts.size
+        return tables + sum(each.nonzero_weights for each in [self.node, *self.layers, self.output])
 
     def for_sentence(self, words: Sequence[str]) -> Callable[[Sequence[Node], int], Chain]:
         encoding = self._tagger.encode(words)

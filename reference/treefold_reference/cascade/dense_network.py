@@ -54,30 +54,40 @@ class DenseNetwork:
             inputs = [name]
         self._add_layer("tagger/output", inputs, len(tagger["tags"]), rng)
 
-        width = chunker["table_width"]
-        self._add_table("chunker/symbols", len(symbols) + 1, width, rng)
-        self._add_table("chunker/sizes", dense_inputs.size_count(chunker), width, rng)
-        self._add_table("chunker/contexts", dense_inputs.context_count(chunker), 2 * width, rng)
-        inputs *= dense_inputs.NODE_TOKENS
-        inputs += ["chunker/symbols"] * dense_inputs.NODE_SYMBOLS + ["chunker/sizes"]
-        self._add_layer("chunker/node", inputs, chunker["node_width"], rng)
-        inputs = ["chunker/node"] * len(chunker["window"]) + ["chunker/contexts"]
-        for number, width in enumerate(chunker["hidden_widths"]):
-            self._add_layer(f"chunker/layer{number}", inputs, width, rng)
-            inputs = [f"chunker/layer{number}"]
-        self._add_layer("chunker/output", inputs, len(self._bio.opening), rng)
-        for name in ["chunker/node", *(f"tagger/layer{n}" for n in range(len(tagger["layers"])))]:
-            self.parameters[f"{name}/boundary"] = np.full((1, self._widths[name]), 0.5, np.float32)
+        for number in range(len(tagger["layers"])):
+            self._add_boundary(f"tagger/layer{number}")
+        for name in dense_inputs.CHUNKERS:
+            self._add_chunker(name, inputs[0], rng)
+
+    def parameters_of(self, chunker: str) -> dict[str, np.ndarray]:
+        """Those that learn with this chunker. The draft takes the encoder as it is."""
+        drafting = chunker == dense_inputs.DRAFT
+        return {
+            name: array
+            for name, array in self.parameters.items()
+            if name.startswith(dense_inputs.DRAFT) == drafting
+        }
 
     def run(
-        self, batch: Example, dropout: Mapping[str, float], rng: np.random.Generator | None
+        self,
+        batch: Example,
+        chunker: str,
+        dropout: Mapping[str, float],
+        rng: np.random.Generator | None,
     ) -> Pass:
-        """The tagger's and the chunker's negative log-likelihood. Without `rng`, no noise."""
+        """A chunker's negative log-likelihood, and the tagger's if it learns too.
+
+        Without `rng` there is no noise.
+        """
         forward = _Forward(self.parameters, Tape(rng), dropout)
         encoding = self._encode(forward, batch)
         tag_scores = forward.affine("tagger/output", [encoding], skip=1)
         tags = tag_scores.data.argmax(axis=1)
-        loss = _softmax_loss(tag_scores, batch.tags)
+        if chunker == dense_inputs.DRAFT:
+            forward = _Forward(self.parameters, Tape(), dropout)  # too small to need dropout
+            loss, encoding = 0.0, Value(encoding.data)
+        else:
+            loss = _softmax_loss(tag_scores, batch.tags)
 
         # The chunker learns from the tagger's own tags, mistakes included.
         symbols = self._tag_symbols[tags]
@@ -86,7 +96,7 @@ class DenseNetwork:
             symbols = np.where(draws < _GOLD_TAG_SHARE, self._tag_symbols[batch.tags], symbols)
             symbols[draws < _UNKNOWN_TAG_SHARE] = dense_inputs.UNKNOWN
         symbols = np.where(batch.node_leaves, symbols[batch.node_leaves - 1], batch.node_symbols)
-        scores = self._chunk(forward, batch, encoding, symbols)
+        scores = self._chunk(forward, chunker, batch, encoding, symbols)
         edges = np.where(self._bio.allowed, 0, -np.inf).astype(scores.data.dtype)
         chunking = chain_loss(scores.data, edges, self._bio.opening, batch.labels, batch.lengths)
         scores.accumulate(chunking.state_gradient)
@@ -107,21 +117,42 @@ class DenseNetwork:
         return encoding
 
     def _chunk(
-        self, forward: "_Forward", batch: Example, encoding: Value, symbols: np.ndarray
+        self, forward: "_Forward", name: str, batch: Example, encoding: Value, symbols: np.ndarray
     ) -> Value:
         inputs = [
             forward.tape.rows(encoding, batch.node_tokens),
-            forward.embed("chunker/symbols", symbols),
-            forward.embed("chunker/sizes", batch.node_sizes),
+            forward.embed(f"{name}/symbols", symbols),
+            forward.embed(f"{name}/sizes", batch.node_sizes),
         ]
-        nodes = forward.hidden("chunker/node", inputs, "nodes")
+        nodes = forward.hidden(f"{name}/node", inputs, "nodes")
         inputs = [
             forward.tape.rows(nodes, batch.windows),
-            forward.embed("chunker/contexts", batch.contexts),
+            forward.embed(f"{name}/contexts", batch.contexts),
         ]
-        for number in range(len(self._chunker["hidden_widths"])):
-            inputs = [forward.hidden(f"chunker/layer{number}", inputs, "positions")]
-        return forward.affine("chunker/output", inputs)
+        for number in range(
+            len(dense_inputs.chunker_settings(self._chunker, name)["hidden_widths"])
+        ):
+            inputs = [forward.hidden(f"{name}/layer{number}", inputs, "positions")]
+        return forward.affine(f"{name}/output", inputs)
+
+    def _add_chunker(self, name: str, encoder: str, rng: np.random.Generator) -> None:
+        settings = dense_inputs.chunker_settings(self._chunker, name)
+        width = settings["table_width"]
+        self._add_table(f"{name}/symbols", len(settings["symbols"]) + 1, width, rng)
+        self._add_table(f"{name}/sizes", dense_inputs.size_count(settings), width, rng)
+        self._add_table(f"{name}/contexts", dense_inputs.context_count(settings), 2 * width, rng)
+        inputs = [encoder] * dense_inputs.NODE_TOKENS
+        inputs += [f"{name}/symbols"] * dense_inputs.NODE_SYMBOLS + [f"{name}/sizes"]
+        self._add_layer(f"{name}/node", inputs, settings["node_width"], rng)
+        self._add_boundary(f"{name}/node")
+        inputs = [f"{name}/node"] * len(settings["window"]) + [f"{name}/contexts"]
+        for number, width in enumerate(settings["hidden_widths"]):
+            self._add_layer(f"{name}/layer{number}", inputs, width, rng)
+            inputs = [f"{name}/layer{number}"]
+        self._add_layer(f"{name}/output", inputs, len(self._bio.opening), rng)
+
+    def _add_boundary(self, layer: str) -> None:
+        self.parameters[f"{layer}/boundary"] = np.full((1, self._widths[layer]), 0.5, np.float32)
 
     def _add_table(self, name: str, rows: int, width: int, rng: np.random.Generator) -> None:
         # Rare words get few updates, so their random start must be faint.

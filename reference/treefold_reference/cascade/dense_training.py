@@ -1,14 +1,14 @@
 """Training the dense tagger and chunker together, and rounding them to integers."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from treefold_reference.cascade.dense_examples import Example, ExampleMaker, count_forms
-from treefold_reference.cascade.dense_inputs import UNKNOWN
+from treefold_reference.cascade.dense_inputs import CHUNKERS, DRAFT, UNKNOWN
 from treefold_reference.cascade.dense_network import DenseNetwork
 from treefold_reference.checkpoint import checkpoint_path, load_checkpoint, save_checkpoint
 from treefold_reference.dense.integer import Coding, round_hidden_layer, round_output_layer
@@ -45,16 +45,18 @@ def train_dense(
     seed = model.manifest["seed"]
     network = DenseNetwork(tagger, chunker, list(map(len, counts)), np.random.default_rng(seed))
     word_counts = np.array([0, *counts[0].values()])
-    # The matrices are small: more threads gain little, and would make the sums vary.
-    with threadpool_limits(1):
-        checkpoint = checkpoint_path(checkpoints, "dense")
-        fit(network, examples, word_counts, settings, seed, checkpoint, progress)
-        sample = Example.join(examples[:: len(examples) // _CALIBRATION_SENTENCES + 1])
-        save_rounded(network, network.run(sample, settings["dropout"], None).activations, model)
+    sample = Example.join(examples[:: len(examples) // _CALIBRATION_SENTENCES + 1])
+    activations = {}
+    for name in CHUNKERS:
+        checkpoint = checkpoint_path(checkpoints, name)
+        fit(network, name, examples, word_counts, settings, seed, checkpoint, progress)
+        activations |= network.run(sample, name, settings["dropout"], None).activations
+    save_rounded(network, activations, model)
 
 
 def fit(
     network: DenseNetwork,
+    chunker: str,
     examples: Sequence[Example],
     word_counts: np.ndarray,
     settings: Mapping[str, Any],
@@ -63,12 +65,14 @@ def fit(
     progress: Progress,
 ) -> None:
     """The learning rate falls to zero. A resumed run ends exactly as an undisturbed one."""
-    optimiser = Optimiser(network.parameters, settings["weight_decay"])
+    optimiser = Optimiser(network.parameters_of(chunker), settings["weight_decay"])
     state = {
-        **network.parameters,
+        **optimiser.parameters,
         **{f"{name}/moments": m for name, m in optimiser.moments.items()},
     }
-    epochs, first_epoch = settings["iterations"], 0
+    stage, epochs, first_epoch = "tagger and chunker", settings["iterations"], 0
+    if chunker == DRAFT:
+        stage, epochs = "draft chunker", math.ceil(epochs * settings["draft_share"])
     if saved := load_checkpoint(checkpoint):
         first_epoch, optimiser.steps = saved["counters"].tolist()
         for name, array in state.items():
@@ -84,7 +88,7 @@ def fit(
             batch = Example.join([examples[member] for member in members])
             words = batch.forms[:, 0]
             words[rng.random(len(words)) < hidden_share[words]] = UNKNOWN
-            result = network.run(batch, settings["dropout"], rng)
+            result = network.run(batch, chunker, settings["dropout"], rng)
             loss += result.loss
             optimiser.steps += 1
             share = optimiser.steps / (epochs * batches + 1)
@@ -96,7 +100,7 @@ def fit(
                     factor = settings["table_rate_factor"] if name in network.tables else 1
                     optimiser.adam(name, rows, gradient, rate * factor)
         save_checkpoint(checkpoint, {**state, "counters": [epoch + 1, optimiser.steps]})
-        progress("tagger and chunker", epoch + 1, epochs, f"loss {loss / tokens:.4f} a token")
+        progress(stage, epoch + 1, epochs, f"loss {loss / tokens:.4f} a token")
 
 
 def save_rounded(

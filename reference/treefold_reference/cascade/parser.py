@@ -5,6 +5,7 @@ from itertools import repeat
 from typing import Any
 
 from treefold_reference.cascade.bio import Bio
+from treefold_reference.cascade.dense_inputs import DRAFT, FULL
 from treefold_reference.cascade.dense_models import DenseChunker, DenseTagger
 from treefold_reference.cascade.derivations import Derivations
 from treefold_reference.cascade.search import search
@@ -19,11 +20,13 @@ from treefold_trees.modelfile import ModelFile
 class Cascade:
     def __init__(self, model: ModelFile) -> None:
         self.tagger = Tagger(model)
-        self.chunker = (
-            DenseChunker(model, self.tagger.scorer)
-            if isinstance(self.tagger.scorer, DenseTagger)
-            else TemplateChunker(model)
-        )
+        self.chunker: DenseChunker | TemplateChunker
+        self.draft: DenseChunker | TemplateChunker  # for beam 1
+        if isinstance(self.tagger.scorer, DenseTagger):
+            self.chunker = DenseChunker(model, self.tagger.scorer, FULL)
+            self.draft = DenseChunker(model, self.tagger.scorer, DRAFT)
+        else:
+            self.chunker = self.draft = TemplateChunker(model)
         self.bio = Bio(model.manifest["chunker"]["labels"])
         self.rules = HeadRules.from_json(model.manifest["head_rules"])
         self._limits = model.manifest["search"]
@@ -53,7 +56,7 @@ class Cascade:
             words=words,
             tagset=self.tagger.tagset,
             tagging=self.tagger.scorer.chain,
-            chunking=self.chunker.for_sentence(words),
+            chunking=(self.chunker if beam > 1 else self.draft).for_sentence(words),
             bio=self.bio,
             rules=self.rules,
             limits=self._limits,

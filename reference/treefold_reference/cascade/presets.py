@@ -80,9 +80,11 @@ TUNED: dict[str, Any] = {
         "window": [-2, -1, 0, 1, 2],
         "distinct_levels": 3,
         "hidden_widths": [160],
+        "draft": {"node_width": 48, "hidden_widths": [80]},
     },
     "training": {
         "iterations": 20,
+        "draft_share": 0.4,
         "batch_tokens": 800,
         "learning_rate": 0.003,
         "hidden_rate_factor": 2.0,

@@ -47,10 +47,10 @@ class DenseTagger:
 
 
 class DenseScorers:
-    def __init__(self, model: ModelFile) -> None:
+    def __init__(self, model: ModelFile, tagger: DenseTagger, name: str) -> None:
         settings = model.manifest["chunker"]
-        self.tagger = DenseTagger(model)
-        self.node, self.chunker = Scorer(model, "chunker/node"), Scorer(model, "chunker/chunker")
+        self.tagger = tagger
+        self.node, self.chunker = Scorer(model, f"{name}/node"), Scorer(model, f"{name}/chunker")
         self.symbol_rows = numbering(settings["symbols"])
         self.window = np.array(settings["window"])
         self.window_bits = 1 << np.arange(len(self.window))
@@ -99,11 +99,11 @@ class _DenseBatch:
         scores[changed] = self._score(padded, places[changed], ages, level)
         return scores
 
-    def rival_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+    def rival_scores(self, sequences: Sequences, level: int) -> tuple[np.ndarray, np.ndarray]:
         padded, places, ages = self._prepare(sequences, level)
         looks = self._looks()[padded] + (ages == 1)
         rows, copies = distinct(hashed(looks[places + offset] for offset in self._scorers.window))
-        return self._score(padded, places[rows], ages, level).take(copies, axis=0)
+        return self._score(padded, places[rows], ages, level), copies
 
     def _prepare(
         self, sequences: Sequences, level: int

@@ -7,6 +7,7 @@ import numpy as np
 
 from treefold_runtime.chain.layout import Edges
 from treefold_runtime.chain.normaliser import log_normalisers
+from treefold_runtime.chain.one_chunk import best_single_chunk
 from treefold_runtime.chain.top import Paths, top_paths
 from treefold_runtime.chain.viterbi import best_labels, path_scores
 from treefold_runtime.ragged import lengths_of, offsets_of, ranges, ranks_within
@@ -19,17 +20,21 @@ def best_hypothesis(
 ) -> np.ndarray:
     """The label of each position."""
     labels = best_labels(states, offsets, edges)
-    if level:
-        idle = _idle(labels, offsets).nonzero()[0]
-        if len(idle):
+    idle = _idle(labels, offsets).nonzero()[0] if level else offsets[:0]
+    if len(idle):
+        lengths = lengths_of(offsets)[idle]
+        positions = ranges(offsets[idle], lengths)
+        if edges.weighted:
             paths = _top_paths_of(idle, states, offsets, edges, 2, np.full(len(idle), np.inf))
-            seconds = paths.take(ranks_within(paths.rows).nonzero()[0])
-            labels[ranges(offsets[seconds.rows], lengths_of(seconds.offsets))] = seconds.labels
+            labels[positions] = paths.take(np.arange(1, len(paths.rows), 2)).labels
+        else:
+            labels[positions] = best_single_chunk(states[positions], offsets_of(lengths), edges)
     return labels
 
 
 def top_hypotheses(
-    states: np.ndarray,
+    distinct_states: np.ndarray,
+    copies: np.ndarray,
     offsets: np.ndarray,
     edges: Edges,
     level: int,
@@ -39,17 +44,21 @@ def top_hypotheses(
 ) -> tuple[Paths, np.ndarray]:
     """Each sequence's `count` best hypotheses and their log probabilities.
 
-    Those below the sequence's floor, or over `margin` below its best, may be left out.
+    Position p has row `copies[p]` of `distinct_states`. Hypotheses below the sequence's floor, or
+    over `margin` below its best, may be left out.
     """
-    _lower_to_zero(states)
-    log_z = log_normalisers(states, offsets, edges, precise=True)
+    _lower_to_zero(distinct_states)
+    log_z = log_normalisers(distinct_states, offsets, edges, copies, precise=True)
+    states = distinct_states.take(copies, axis=0)
     everywhere = np.arange(len(states))
     if count == 1:
         labels = best_hypothesis(states, offsets, edges, level)
         paths = Paths(np.arange(len(log_z)), labels, offsets)
         return paths, path_scores(states, everywhere, labels, offsets, edges) - log_z
     # No probability is above 1, so a hypothesis above the floor is within -floor of the best.
-    paths = top_paths(states, offsets, edges, count + 1, np.minimum(-floors, margin))
+    paths = top_paths(
+        states, offsets, edges, count + 1, np.minimum(-floors, margin), floors + log_z
+    )
     if level and margin < np.inf:
         # Where the best path is no hypothesis, the margin counts from the next one.
         idle = paths.rows[_idle(paths.labels, paths.offsets) & (ranks_within(paths.rows) == 0)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from treefold_runtime.cascade.dense_scorers import DenseScorers
+from treefold_runtime.cascade.dense_scorers import DenseScorers, DenseTagger
 from treefold_runtime.cascade.scorers import Scorers, Tokens
 from treefold_runtime.cascade.search import Finished, Search
 from treefold_runtime.cascade.template_scorers import TemplateScorers
@@ -25,19 +25,26 @@ class Cascade:
     def __init__(self, model: ModelFile) -> None:
         manifest = model.manifest
         labels = manifest["chunker"]["labels"]
-        dense = manifest["chunker"]["kind"] == "dense"
-        self.scorers: Scorers = DenseScorers(model) if dense else TemplateScorers(model)
+        self._full: Scorers
+        self._draft: Scorers  # for beam 1
+        if manifest["chunker"]["kind"] == "dense":
+            tagger = DenseTagger(model)
+            self._full = DenseScorers(model, tagger, "chunker")
+            self._draft = DenseScorers(model, tagger, "draft")
+        else:
+            self._full = self._draft = TemplateScorers(model)
         rules = HeadRules.from_json(manifest["head_rules"])
         self._head_table = HeadTable(rules, manifest["tagger"]["tags"], labels)
         self._label_symbols = self._head_table.encode([ROOT, *labels])
         self._limits = manifest["search"]
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
-        search = self.search(batch)
         beam, nbest = options["beam"], options["nbest"]
         width, margin = beam * self._limits["width_per_beam"], self._limits["margin"]
         if beam == nbest == 1:
+            search = self.search(batch, draft=True)
             return search.nodes.forest(*search.greedy(), all_used=True)
+        search = self.search(batch, draft=False)
         if nbest > 1:
             finished = search.beam(max(beam, nbest), max(width, 2 * nbest), np.inf, None)
             finished = _distinct(finished, search.nodes)
@@ -48,15 +55,16 @@ class Cascade:
         best = best_of_groups(finished.sentences, -finished.scores, nbest)
         return search.nodes.forest(*finished.take(best))
 
-    def search(self, batch: Batch) -> Search:
+    def search(self, batch: Batch, *, draft: bool) -> Search:
+        scorers = self._draft if draft else self._full
         tokens = Tokens.of(batch.tokens)
         table, tags = self._head_table, None
         if batch.tags is not None:
             table = table.knowing(batch.tags)
             tags = table.encode(chain.from_iterable(batch.tags))
         nodes = Nodes(table, len(tokens.words))
-        scorer = self.scorers.for_batch(tokens, nodes)
-        return Search(self.scorers, scorer, tokens, tags, nodes, self._label_symbols, self._limits)
+        scorer = scorers.for_batch(tokens, nodes)
+        return Search(scorers, scorer, tokens, tags, nodes, self._label_symbols, self._limits)
 
 
 def _greedy_bounds(search: Search) -> np.ndarray:

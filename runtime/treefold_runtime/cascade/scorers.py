@@ -45,8 +45,8 @@ class BatchScorer(Protocol):
         """For sequences of different sentences."""
         ...
 
-    def rival_scores(self, sequences: Sequences, level: int) -> np.ndarray:
-        """The same scores, for competing derivations, most of whose positions look alike."""
+    def rival_scores(self, sequences: Sequences, level: int) -> tuple[np.ndarray, np.ndarray]:
+        """For competing derivations, which look alike: the distinct rows, and each position's."""
         ...
 
 

@@ -142,7 +142,9 @@ class Search:
         else:
             beam = min(beam, self.limits["tag_beam"] or beam)
             states, edges = self.scorer.tag_scores(), self.scorers.edges(0)
-            paths, scores = top_hypotheses(states, offsets, edges, 0, beam, floors, margin)
+            paths, scores = top_hypotheses(
+                states, np.arange(len(states)), offsets, edges, 0, beam, floors, margin
+            )
             best = _highest(scores, paths.rows, len(floors))
             kept = (scores >= np.maximum(best - margin, floors)[paths.rows]).nonzero()[0]
             paths, scores = paths.take(kept), scores[kept]
@@ -157,9 +159,9 @@ class Search:
         found = []
         for rows in row_slices(sequences.offsets, _POSITIONS_AT_ONCE):
             part = sequences.part(rows)
-            states, edges = self.scorer.rival_scores(part, level), self.scorers.edges(level)
+            scored, edges = self.scorer.rival_scores(part, level), self.scorers.edges(level)
             paths, gains = top_hypotheses(
-                states, part.offsets, edges, level, beam, floors[rows], margin
+                *scored, part.offsets, edges, level, beam, floors[rows], margin
             )
             found.append((paths.rows + rows.start, paths.labels, lengths_of(paths.offsets), gains))
         parents, labels, lengths, gains = map(np.concatenate, zip(*found, strict=True))

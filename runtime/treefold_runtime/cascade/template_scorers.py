@@ -114,7 +114,7 @@ class _TemplateBatch:
     ) -> np.ndarray:
         return self._score(level, *self._columns(sequences, level), sequences.nodes)
 
-    def rival_scores(self, sequences: Sequences, level: int) -> np.ndarray:
+    def rival_scores(self, sequences: Sequences, level: int) -> tuple[np.ndarray, np.ndarray]:
         columns, places = self._columns(sequences, level)
         nodes = self._nodes
         # Each position's daughters as one number: a difference of running sums of their hashes.
@@ -123,7 +123,7 @@ class _TemplateBatch:
         daughters = np.diff(running[offsets_of(nodes.arity[sequences.nodes])])
         seen = (columns[name][places + offset] for name, offset in self._crf(level).atoms)
         rows, copies = distinct(hashed(chain([daughters], seen)))
-        return self._score(level, columns, places[rows], sequences.nodes[rows]).take(copies, axis=0)
+        return self._score(level, columns, places[rows], sequences.nodes[rows]), copies
 
     def _crf(self, level: int) -> TemplateCrf:
         return self._scorers.upper if level > 1 else self._scorers.base

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treefold_runtime.chain.layout import Edges, Steps
-from treefold_runtime.chain.viterbi import prefix_bounds
+from treefold_runtime.chain.viterbi import STEPS_BETWEEN_RECENTRING, prefix_bounds
 from treefold_runtime.ragged import lengths_of, offsets_of, ranges, ranks_within
 
 _SCORE_GRID = 2**12  # the finest grid that any scorer uses
@@ -31,9 +31,16 @@ class Paths(NamedTuple):
 
 
 def top_paths(
-    states: np.ndarray, offsets: np.ndarray, edges: Edges, count: int, slack: np.ndarray
+    states: np.ndarray,
+    offsets: np.ndarray,
+    edges: Edges,
+    count: int,
+    slack: np.ndarray,
+    lowest: np.ndarray | None = None,
 ) -> Paths:
     """Each sequence's `count` best label sequences, of those within its `slack` of the best.
+
+    Those that score below the sequence's `lowest` may be left out too.
 
     A suffix's regret is how far the best path that ends in it falls short of the best of all. It is
     exact, so keeping each sequence's `count` lowest at every step loses nothing. Suffixes stay in
@@ -41,8 +48,13 @@ def top_paths(
     """
     steps = Steps.of(offsets)
     delta = prefix_bounds(states, steps, edges)
-    limits = np.ceil(np.clip(slack[steps.order], 0, _LARGEST_REGRET) * _SCORE_GRID) / _SCORE_GRID
-    limits = limits.astype(np.float32)
+    limits = np.clip(slack[steps.order], 0, _LARGEST_REGRET)
+    if lowest is not None:
+        last_steps = lengths_of(offsets)[steps.order] - 1
+        best = delta[np.take(steps.starts, last_steps) + np.arange(len(limits))].max(axis=1)
+        known = last_steps < STEPS_BETWEEN_RECENTRING
+        limits[known] = np.minimum(limits, best - lowest[steps.order])[known]
+    limits = (np.ceil(limits * _SCORE_GRID) / _SCORE_GRID).astype(np.float32)
     rows, labels = np.zeros((2, 0), dtype=np.intp)
     regrets = np.zeros(0, dtype=np.float32)
     trail, begun = [], 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from treefold_runtime.chain.layout import Edges, Steps
 
-_STEPS_BETWEEN_RECENTRING = 64
+STEPS_BETWEEN_RECENTRING = 64
 
 
 def best_labels(states: np.ndarray, offsets: np.ndarray, edges: Edges) -> np.ndarray:
@@ -49,7 +49,8 @@ def path_scores(
 def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
     """delta_t(y), the best score of a prefix that ends in y, in the order of `steps`.
 
-    Each row is known only up to a constant, which keeps the sums small enough to be exact.
+    From step `STEPS_BETWEEN_RECENTRING` on, each row is known only up to a constant, which keeps the
+    sums small enough to be exact.
     """
     delta = states.take(steps.positions, axis=0)
     free, begins, insides = delta[:, : edges.free], delta[:, edges.begins], delta[:, edges.insides]
@@ -71,7 +72,7 @@ def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
             best = previous.argmax(axis=-1)
             free_now += previous[every_row[:size], best, None] if size > 1 else previous[best]
             inside_now += np.maximum(begins[before], insides[before])
-        if t % _STEPS_BETWEEN_RECENTRING == 0:
+        if t % STEPS_BETWEEN_RECENTRING == 0:
             delta[now] -= delta[now].max(axis=-1, keepdims=True)
     return delta
 

@@ -4,6 +4,7 @@ import pytest
 from tests.gradients import assert_gradient
 from treefold_reference import chain_crf
 from treefold_reference.cascade.dense_examples import Example, ExampleMaker, count_forms
+from treefold_reference.cascade.dense_inputs import CHUNKERS
 from treefold_reference.cascade.dense_network import DenseNetwork
 from treefold_reference.cascade.dense_training import save_rounded
 from treefold_reference.cascade.parser import Cascade
@@ -42,16 +43,17 @@ def untrained(trees):
     return model, network, batch
 
 
-def test_every_gradient_matches_finite_differences(untrained):
+@pytest.mark.parametrize("chunker", CHUNKERS)
+def test_every_gradient_matches_finite_differences(untrained, chunker):
     _, network, batch = untrained
     network.parameters = {name: a.astype(float) for name, a in network.parameters.items()}
 
     def run():
-        return network.run(batch, DROPOUT, np.random.default_rng(5))
+        return network.run(batch, chunker, DROPOUT, np.random.default_rng(5))
 
     rng = np.random.default_rng(0)
     gradients = run().gradients
-    assert gradients.keys() >= {name for name in network.parameters if "boundary" not in name}
+    assert gradients.keys() >= {n for n in network.parameters_of(chunker) if "boundary" not in n}
     for name, (rows, values) in gradients.items():
         whole = np.zeros_like(network.parameters[name])
         whole[rows] = values
@@ -60,8 +62,8 @@ def test_every_gradient_matches_finite_differences(untrained):
 
 def test_the_batched_loss_is_that_of_the_rounded_model_sentence_by_sentence(untrained, trees):
     model, network, batch = untrained
-    result = network.run(batch, DROPOUT, None)
-    save_rounded(network, result.activations, model)
+    result, draft = (network.run(batch, chunker, DROPOUT, None) for chunker in CHUNKERS)
+    save_rounded(network, result.activations | draft.activations, model)
     parser = Cascade(model)
     plain = 0.0
     for tree in trees:
@@ -92,5 +94,5 @@ def test_interrupted_training_resumes_to_the_same_model(trees, tmp_path):
     epochs = []
     resumed = trained(trees, 3, tmp_path, lambda _, done, __, loss: loss and epochs.append(done))
     undisturbed = trained(trees, 3)
-    assert epochs == [3]
+    assert epochs == [3, 1, 2]  # the draft's two follow
     assert all(resumed.read(name) == undisturbed.read(name) for name in undisturbed.names())

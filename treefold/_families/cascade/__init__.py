@@ -61,4 +61,5 @@ FAMILY = Family(
     reports={name: _report(name) for name in ("chunking", "beam", "heights", "weights")},
     describe=_describe,
     verified_options=({"beam": 1}, {"beam": 4}),
+    batch_tokens=40_000,
 )

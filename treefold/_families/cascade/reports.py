@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from treefold._families.spec import ReportJob, Table
+from treefold_reference.cascade.dense_models import DenseChunker
 from treefold_reference.cascade.parser import Cascade as ReferenceCascade
 from treefold_reference.cascade.template_models import TemplateChunker, TemplateTagger
 from treefold_reference.chain_crf import viterbi
@@ -93,9 +94,9 @@ def _nonzero_weights(parser: ReferenceCascade) -> Iterator[tuple[str, int]]:
         yield "base chunker", chunker.base.nonzero_weights
         yield "upper chunker", chunker.upper.nonzero_weights
     else:
-        tables = chunker.symbols.size + chunker.sizes.size + chunker.contexts.size
-        layers = [chunker.node, *chunker.layers, chunker.output]
-        yield "chunker", tables + sum(layer.nonzero_weights for layer in layers)
+        yield "chunker", chunker.nonzero_weights
+    if isinstance(parser.draft, DenseChunker):
+        yield "draft chunker", parser.draft.nonzero_weights
 
 
 def _height(tree: Tree) -> int:
