@@ -80,7 +80,7 @@ class Nodes:
         labels: np.ndarray,
         children: np.ndarray,
         arities: np.ndarray,
-        level: int,
+        level: int | np.ndarray,
         probabilities: np.ndarray | None = None,
     ) -> np.ndarray:
         """One phrase per label, over the next `arities[i]` nodes of `children`."""
@@ -108,7 +108,7 @@ class Nodes:
         starts: np.ndarray,
         arities: np.ndarray,
         labels: np.ndarray,
-        level: int,
+        level: int | np.ndarray,
         probabilities: np.ndarray | None = None,
     ) -> tuple[Sequences, np.ndarray]:
         """Replace chunks, given by ascending flat positions, with new phrases.

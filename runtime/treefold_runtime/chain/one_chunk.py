@@ -9,8 +9,8 @@ from treefold_runtime.ragged import best_of_groups, lengths_of, owners, ranges
 def best_single_chunk(states: np.ndarray, offsets: np.ndarray, edges: Edges) -> np.ndarray:
     """The label of each position. Where all O is the best labelling, this is the second best.
 
-    Against O, a chunk from s to t gains begin[s] + total[t] - total[s], where `total` is the running
-    sum of the inside scores. So a running maximum over s finds every best chunk, with no loop.
+    Against O, a chunk from s to t gains begin[s] + total[t] - total[s], where `total` is the
+    running sum of the inside scores. So a running maximum over s finds every best chunk.
     """
     sequence, places = owners(lengths_of(offsets)), np.arange(len(states))
     gains = states.astype(np.float64) - states[:, :1]

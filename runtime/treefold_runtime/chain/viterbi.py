@@ -49,8 +49,8 @@ def path_scores(
 def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
     """delta_t(y), the best score of a prefix that ends in y, in the order of `steps`.
 
-    From step `STEPS_BETWEEN_RECENTRING` on, each row is known only up to a constant, which keeps the
-    sums small enough to be exact.
+    From step `STEPS_BETWEEN_RECENTRING` on, each row is known only up to a constant, which keeps
+    the sums small enough to be exact.
     """
     delta = states.take(steps.positions, axis=0)
     free, begins, insides = delta[:, : edges.free], delta[:, edges.begins], delta[:, edges.insides]
