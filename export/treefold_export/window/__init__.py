@@ -1,0 +1,1 @@
+"""The window parser's graphs and lookup tables."""

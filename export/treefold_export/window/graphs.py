@@ -1,0 +1,50 @@
+"""A `LinearModel` as an ONNX graph: look each key's weight up, and add."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from treefold_export.graph import GraphBuilder
+from treefold_export.window.keys import labelled_keys
+from treefold_reference.window.features import is_per_daughter
+from treefold_reference.window.linear import LinearModel
+from treefold_trees.errors import ModelError
+
+_COLUMNS = np.array([1])
+
+
+def linear_graph(linear: LinearModel, codes: Mapping[str, int], name: str, doc: str) -> bytes:
+    known = labelled_keys(linear, codes)
+    if len(np.unique(known)) < len(known):
+        raise ModelError(f"two features of the {name} share a 64-bit key; change the training data")
+    repeated = np.array([is_per_daughter(template) for template in linear.templates])
+    of_daughters = repeated[linear.features[:, 1]]
+    graph = GraphBuilder(name, doc)
+
+    def total(keys: str, labels: str, features: np.ndarray) -> str:
+        weights = graph.op(
+            "LabelEncoder",
+            graph.op("Add", keys, graph.op("Unsqueeze", labels, _COLUMNS)),
+            # LabelEncoder needs at least one key.
+            keys_int64s=known[features].tolist() or [0],
+            values_floats=linear.weights[features].tolist() or [0.0],
+            default_float=0.0,
+        )
+        return graph.op("ReduceSum", weights, _COLUMNS, keepdims=0)
+
+    labels = graph.input("labels", np.int64, ["candidates"], "index in the manifest's labels")
+    shape = ("candidates", int((~repeated).sum()))
+    keys = graph.input("keys", np.int64, shape, "one per template that has no anchor i, any order")
+    # A treebank with no phrases has no labels, and a graph cannot gather from nothing.
+    biases = np.array(linear.biases.tolist() or [0], dtype=np.float32)
+    odds = graph.op("Add", graph.op("Gather", biases, labels), total(keys, labels, ~of_daughters))
+    if repeated.any():
+        shape = ("daughters", int(repeated.sum()))
+        keys = graph.input("daughter_keys", np.int64, shape, "one per template with the anchor i")
+        owners = graph.input("daughter_of", np.int64, ["daughters"], "each daughter's candidate")
+        totals = total(keys, graph.op("Gather", labels, owners), of_daughters)
+        odds = graph.op("ScatterElements", odds, owners, totals, reduction="add")
+    graph.output(odds, "log_odds", np.float32, ["candidates"], "that the candidate has this label")
+    probability = graph.op("Sigmoid", odds)
+    graph.output(probability, "probability", np.float32, ["candidates"], "the sigmoid of log_odds")
+    return graph.build()

@@ -1,0 +1,1 @@
+"""The sliding-window maximum entropy parser of Tsuruoka and Tsujii 2005."""

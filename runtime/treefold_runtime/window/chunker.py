@@ -1,0 +1,98 @@
+"""Enumerates, filters and scores the candidate phrases of many sequences at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from treefold_runtime.nodes import Nodes, Sequences
+from treefold_runtime.ragged import offsets_of
+from treefold_runtime.window.attributes import Attributes
+from treefold_runtime.window.automaton import Automaton, Candidates
+from treefold_runtime.window.scorers import CandidateScorer
+from treefold_trees.modelfile import ModelFile
+
+_GRID = 2.0**24
+
+
+class Proposals(NamedTuple):
+    """By sequence, then likeliest first; ties go to the earlier start, end and label."""
+
+    row: np.ndarray  # the sequence
+    start: np.ndarray  # within it
+    arity: np.ndarray
+    label: np.ndarray  # index in the manifest's labels
+    probability: np.ndarray
+    worth: np.ndarray  # what the phrase adds to its parse's score
+
+
+class Chunker:
+    def __init__(self, model: ModelFile) -> None:
+        self._settings, self._learned = model.manifest["settings"], model.manifest["window"]
+        templates = [*self._settings["filter_templates"], *self._settings["classifier_templates"]]
+        atoms = [atom for template in templates for atom in template if atom[1] != "span"]
+        self._names = list(dict.fromkeys(["symbol", *(name for name, _, _ in atoms)]))
+        self._reach: int | None = self._settings["reach"]
+        self._radius = max(1, self._reach or 0, *(abs(offset) for _, _, offset in atoms))
+        vocabulary = model.strings("window/vocabulary")
+        self._codes = dict(zip(vocabulary, range(1, len(vocabulary) + 1), strict=True))
+        self._automaton = Automaton(model)
+        self._filter = CandidateScorer(model, "filter", self._names)
+        self._classifier = CandidateScorer(model, "classifier", self._names)
+
+    def attributes(self, nodes: Nodes, tokens: Sequence[Sequence[str]]) -> Attributes:
+        return Attributes(self._names, self._codes, nodes, tokens)
+
+    def propose(
+        self, attributes: Attributes, sequences: Sequences, levels: np.ndarray, floor: float
+    ) -> Proposals:
+        """The phrases likelier than `floor`, when each sequence is chunked at its level."""
+        padded, places = sequences.padded(self._radius)
+        lengths = sequences.offsets[1:] - sequences.offsets[:-1]
+        level_at = levels.repeat(lengths)
+        fresh = np.zeros(len(padded), dtype=bool)
+        fresh[places] = attributes.nodes.level[sequences.nodes] == level_at - 1
+        table = attributes.table(padded)
+        starts = places[level_at <= self._settings["most_levels"]]
+        found = self._candidates(attributes.nodes, padded, table[0], fresh, starts)
+        rough = self._filter.log_odds(table, found)
+        found = found.take((rough > self._learned["filter_log_odds"]).nonzero()[0])
+        odds = self._classifier.log_odds(table, found)
+
+        logs = -np.logaddexp(0, -odds)
+        probabilities = np.rint(np.exp(logs) * _GRID) / _GRID
+        kept = (probabilities > floor).nonzero()[0]
+        origins = places[sequences.offsets[:-1]]
+        first, last, label = found.first[kept], found.last[kept], found.label[kept]
+        rows = origins.searchsorted(first, "right") - 1
+        # Candidates come by length, start and label, so a stable sort needs only these keys.
+        order = np.lexsort((first, -odds[kept], rows))
+        rows, first, kept = rows[order], first[order], kept[order]
+        terms = (logs if self._settings["parse_score"] == "product" else probabilities)[kept]
+        worth = np.rint((terms - self._settings["phrase_cost"]) * _GRID) / _GRID
+        arities = last[order] - first + 1
+        return Proposals(
+            rows, first - origins[rows], arities, label[order], probabilities[kept], worth
+        )
+
+    def _candidates(
+        self,
+        nodes: Nodes,
+        padded: np.ndarray,
+        symbols: np.ndarray,
+        fresh: np.ndarray,
+        starts: np.ndarray,
+    ) -> Candidates:
+        spans = self._automaton.spans(symbols, starts)
+        allowed = np.ones(len(spans.first), dtype=bool)
+        if self._reach is not None:
+            before = offsets_of(fresh)
+            allowed = before[spans.last + (self._reach + 1)] > before[spans.first - self._reach]
+        # Follow unary chains down; the spans over those that are left may grow no further.
+        chained = (allowed & (spans.first == spans.last)).nonzero()[0]
+        below = padded[spans.first[chained]]
+        for _ in range(self._learned["longest_unary_chain"]):
+            unary = (nodes.arity[below] == 1).nonzero()[0]
+            chained, below = chained[unary], nodes.children[nodes.child_start[below[unary]]]
+        allowed[chained] = False
+        return self._automaton.labelled(spans, allowed)

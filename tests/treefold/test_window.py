@@ -1,0 +1,127 @@
+import json
+import random
+
+import pytest
+
+import treefold
+from tests.treefold.support import CASCADE, TREEBANK, as_lines, fail, succeed
+from tests.trees.random_trees import random_tree
+from tests.window_support import GOLDEN, MODES, each_preset, golden_trees, held_out
+
+MODEL = GOLDEN / "window" / "tuned.treefold"
+
+
+@pytest.fixture(scope="module")
+def sentences():
+    return [tree.words for tree in held_out(20)]
+
+
+@pytest.fixture(scope="module")
+def dev(tmp_path_factory):
+    path = tmp_path_factory.mktemp("window") / "dev.mrg"
+    path.write_text("".join(f"{tree}\n" for tree in held_out(14)), encoding="utf-8")
+    return path
+
+
+def report(name, *arguments):
+    [table] = json.loads(succeed("report", name, *arguments, "-m", MODEL, "--json"))
+    return table["rows"]
+
+
+@pytest.mark.parametrize("threshold", [0.2, 0.8])
+def test_every_phrase_is_likelier_than_the_threshold(sentences, threshold):
+    parses = list(treefold.load(MODEL, mode="deterministic", threshold=threshold).pipe(sentences))
+    chances = [node.probability for parse in parses for node in parse.phrases()[1:]]
+    assert threshold < min(chances) < threshold + 0.1
+    assert max(chances) <= 1
+    assert {parse.probability for parse in parses} == {None}
+
+
+def test_partial_parses_are_flagged_and_keep_their_tokens(sentences):
+    counts = {}
+    for mode in MODES:
+        parses = list(treefold.load(MODEL, mode=mode).pipe(sentences))
+        assert [parse.words for parse in parses] == sentences
+        for parse in parses:
+            whole = len(parse.children) == 1 and not parse.children[0].is_leaf
+            assert parse.fallback == parse.details["partial"] == (not whole)
+        counts[mode] = sum(parse.fallback for parse in parses)
+    assert 0 < counts["iterative"] < counts["deterministic"]
+
+
+def test_flags_and_jsonl_match_the_api(sentences):
+    flags = ["--mode", "search", "--margin", "0.35", "--node-limit", "7", "--output", "jsonl"]
+    lines = succeed("parse", "-m", MODEL, "--input", "tokens", *flags, stdin=as_lines(sentences))
+    parses = treefold.load(MODEL, mode="search", margin=0.35, node_limit=7).pipe(sentences)
+    for line, parse in zip(lines.splitlines(), parses, strict=True):
+        written = [span["probability"] for span in json.loads(line)["spans"][1:]]
+        assert written == pytest.approx([n.probability for n in parse.phrases()[1:]], abs=1e-4)
+
+
+@each_preset
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(TOP (UH Hej))",
+        "(TOP (SATZ (名詞 猫) (Vfin schläft)))\n" * 3,
+        "(TOP (A a) (B b))\n(TOP (A (B (A a))))\n(TOP (Q (`` x)))\n" * 2,
+        "\n".join(str(random_tree(random.Random(n), list("abcdefg"))) for n in range(8)),
+    ],
+    ids=["no phrases", "other labels", "odd shapes", "random"],
+)
+def test_any_treebank_trains(tmp_path, preset, text):
+    (tmp_path / "trees.mrg").write_text(text, encoding="utf-8")
+    path = tmp_path / "model.treefold"
+    treefold.train("window", tmp_path / "trees.mrg", path, preset=preset, tagger=CASCADE)
+    trees = treefold.read_trees(tmp_path / "trees.mrg")
+    for mode in MODES:
+        results = [
+            [str(parser.parse(tree.words, tags=tree.tags)) for tree in trees]
+            for parser in (
+                treefold.load(path, engine=e, mode=mode) for e in ("runtime", "reference")
+            )
+        ]
+        assert results[0] == results[1]
+        if "SATZ" in text:
+            assert results[0] == list(map(str, trees))
+    assert "all" in succeed("info", path)
+
+
+@each_preset
+def test_training_learns_its_trees_and_is_repeatable(tmp_path, preset):
+    trees = golden_trees()[:30]
+    (tmp_path / "trees.mrg").write_text("\n".join(map(str, trees)), encoding="utf-8")
+    settings = {"preset": preset, "tagger": CASCADE, "penalty": 0.1, "iterations": 15}
+    for name in "ab":
+        parser = treefold.train("window", tmp_path / "trees.mrg", tmp_path / name, **settings)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+    parses = [parser.parse(tree.words, tags=tree.tags) for tree in trees]
+    assert treefold.evaluate(trees, parses)["f1"] > 85
+
+
+def test_the_dictionary_grows_and_normalisation_shrinks_it(dev):
+    rows = report("rules", dev, "--train", TREEBANK)
+    assert rows[-1]["sentences"] == len(golden_trees())
+    assert [row["rules"] for row in rows] == sorted({row["rules"] for row in rows})
+    assert all(row["normalised"] < row["rules"] for row in rows)
+    assert rows[0]["unseen %"] > rows[0]["unseen normalised %"] > rows[-1]["unseen %"] == 0
+
+
+def test_the_filter_report_adds_up(dev):
+    *rows, total = report("filter", dev)
+    assert total["remaining"] == sum(row["remaining"] for row in rows) < total["candidates"]
+    assert total["false negatives"] < total["positives"] / 20
+
+
+def test_the_sweeps_trade_recall_for_precision(dev):
+    strict, *_, lax = report("threshold", dev)
+    assert strict["precision"] > lax["precision"] and strict["recall"] < lax["recall"]
+    narrow, *_, wide = report("margin", dev)
+    assert narrow["recall"] < wide["recall"] and narrow["partial %"] > wide["partial %"]
+    from_tokens, from_tags, *_ = report("modes", dev)
+    assert from_tokens["F1"] < from_tags["F1"]
+
+
+def test_info_shows_a_label_s_features():
+    assert "rhs='IN NP'" in succeed("info", MODEL, "--label", "PP")
+    assert "no label 'XP'" in fail("info", MODEL, "--label", "XP")

@@ -1,0 +1,33 @@
+"""The golden window models and treebank, loaded once."""
+
+from functools import cache
+
+import pytest
+
+from tests.conftest import REPOSITORY
+from treefold_trees.modelfile import ModelFile
+from treefold_trees.treebank import load_trees
+
+GOLDEN = REPOSITORY / "golden"
+MODES = ("deterministic", "search", "iterative")
+
+each_preset = pytest.mark.parametrize("preset", ["paper", "tuned"])
+
+
+def golden_model(preset):
+    """A fresh copy, which a test may change."""
+    return ModelFile.open(GOLDEN / "window" / f"{preset}.treefold")
+
+
+@cache
+def golden_trees():
+    return load_trees([GOLDEN / "treebank.mrg"])
+
+
+def held_out(longest):
+    """Trees that the golden models were not trained on."""
+    return [tree for tree in golden_trees()[3::4] if tree.span[1] <= longest]
+
+
+def options_for(model, **changes):
+    return {**model.manifest["defaults"], **changes}
