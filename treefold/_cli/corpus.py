@@ -10,7 +10,7 @@ import click
 from treefold._cli.flags import ParsingCommand
 from treefold._cli.parse import make_pipeline, parsing_options
 from treefold._cli.progress import show_progress
-from treefold._cli.shared import warn
+from treefold._cli.shared import output_folder_option, warn
 from treefold._cluster import cluster_map
 from treefold._corpus import Corpus, Mapper
 from treefold._workers import ordered_map, usable_cores
@@ -18,14 +18,7 @@ from treefold._workers import ordered_map, usable_cores
 
 @click.command("corpus", cls=ParsingCommand, short_help="Parse a large corpus in resumable shards.")
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
-@click.option(
-    "-o",
-    "--output-folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    required=True,
-    metavar="DIR",
-    help="Where the shards go.",
-)
+@output_folder_option
 @click.option(
     "--shard-size",
     type=click.IntRange(min=1),

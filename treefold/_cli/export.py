@@ -5,6 +5,7 @@ from pathlib import Path, PureWindowsPath
 
 import click
 
+from treefold._cli.shared import output_folder_option
 from treefold._models import open_model, reading
 from treefold_trees.atomic import atomic_write
 from treefold_trees.modelfile import MANIFEST
@@ -12,14 +13,7 @@ from treefold_trees.modelfile import MANIFEST
 
 @click.command("export", short_help="Write a model's ONNX graphs and tables as plain files.")
 @click.argument("name", metavar="MODEL")
-@click.option(
-    "-o",
-    "--output-folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    required=True,
-    metavar="DIR",
-    help="Made if it is missing.",
-)
+@output_folder_option
 def command(name: str, output_folder: Path) -> None:
     """Write a model's ONNX graphs, manifest, arrays and string lists as plain files.
 

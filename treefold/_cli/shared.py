@@ -28,6 +28,14 @@ output_file_option = click.option(
     metavar="FILE",
     help="Write here, whole or not at all, instead of to standard output.",
 )
+output_folder_option = click.option(
+    "-o",
+    "--output-folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    required=True,
+    metavar="DIR",
+    help="The folder to write to; it is made if it is missing.",
+)
 encoding_option = click.option(
     "--encoding", metavar="NAME", help="The encoding of the input, where it cannot be detected."
 )
