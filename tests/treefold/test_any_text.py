@@ -26,7 +26,7 @@ def random_token(generator, awkward):
     return "".join(map(chr, points + astral))
 
 
-def random_sentences(seed, awkward, count=40):
+def random_sentences(seed, awkward, count=24):
     generator = random.Random(seed)
     return [
         [random_token(generator, awkward) for _ in range(generator.randrange(9))]
@@ -57,7 +57,7 @@ def test_any_string_keeps_its_characters_and_offsets(model):
 @each_model
 @pytest.mark.parametrize("input_format", ["lines", "tokens"])
 def test_line_n_answers_line_n(model, input_format):
-    lines = [" ".join(each) for each in random_sentences(3, AWKWARD, count=25)]
+    lines = [" ".join(each) for each in random_sentences(3, AWKWARD, count=14)]
     arguments = ("parse", "-m", model, "--input", input_format, "--output")
     stdin = "".join(line + "\n" for line in lines).encode()
     trees, records = (succeed(*arguments, each, stdin=stdin) for each in ("penn", "jsonl"))

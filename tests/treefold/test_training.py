@@ -50,9 +50,9 @@ def jobs_seen(monkeypatch):
 @pytest.mark.parametrize("name", ["cascade", "window", "boosted"])
 def test_another_language_trains_without_head_rules(name, treebank, tmp_path):
     model = tmp_path / "model"
-    scores = succeed("train", name, treebank, "--dev", treebank, "--preset", "paper", "-o", model)
-    assert "f1 100.00" in scores
-    assert treefold.load(model).parse("el gato duerme.").tags == ["art", "nom", "ver", "pun"]
+    succeed("train", name, treebank, "--preset", "paper", "-o", model)
+    parse = treefold.load(model).parse("el gato duerme.")
+    assert str(parse) == f"(TOP {SPANISH.splitlines()[0]})"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["model", "trees.mrg"]
 
 
@@ -60,7 +60,8 @@ def test_the_same_data_gives_the_same_bytes_wherever_it_lies(treebank, tmp_path)
     rules = tmp_path / "rules"
     rules.write_text("O left SN\nSN left art\n")
     settings = ("--preset", "paper", "--head-rules", rules, "--credit", "Made up")
-    succeed("train", "cascade", treebank, *settings, "-o", tmp_path / "first")
+    command = ("train", "cascade", treebank, *settings, "-o", tmp_path / "first")
+    assert "f1 100.00" in succeed(*command, "--dev", treebank)
     (tmp_path / "moved").mkdir()
     moved = treebank.rename(tmp_path / "moved" / treebank.name)
     parser = treefold.train(
