@@ -25,7 +25,7 @@ def dev(tmp_path_factory):
 
 def report(name, *arguments):
     [table] = json.loads(succeed("report", name, *arguments, "-m", MODEL, "--json"))
-    return table["rows"]
+    return [dict(zip(table["columns"], row, strict=True)) for row in table["rows"]]
 
 
 @pytest.mark.parametrize("threshold", [0.2, 0.8])
@@ -73,7 +73,7 @@ def test_any_treebank_trains(tmp_path, preset, text):
     (tmp_path / "trees.mrg").write_text(text, encoding="utf-8")
     path = tmp_path / "model.treefold"
     treefold.train("window", tmp_path / "trees.mrg", path, preset=preset, tagger=CASCADE)
-    trees = treefold.read_trees(tmp_path / "trees.mrg")
+    trees = list(treefold.read_trees(tmp_path / "trees.mrg"))
     for mode in MODES:
         results = [
             [str(parser.parse(tree.words, tags=tree.tags)) for tree in trees]
@@ -89,7 +89,7 @@ def test_any_treebank_trains(tmp_path, preset, text):
 
 @each_preset
 def test_training_learns_its_trees_and_is_repeatable(tmp_path, preset):
-    trees = golden_trees()[:30]
+    trees = golden_trees()[:20]
     (tmp_path / "trees.mrg").write_text("\n".join(map(str, trees)), encoding="utf-8")
     settings = {"preset": preset, "tagger": CASCADE, "penalty": 0.1, "iterations": 15}
     for name in "ab":

@@ -47,7 +47,7 @@ class RuleDictionary:
         self.labels_of: dict[Side, list[str]] = {}
         for label, side in sorted(set(rules)):
             self.labels_of.setdefault(side, []).append(label)
-        self._prefixes = {side[:n] for side in self.labels_of for n in range(len(side) + 1)}
+        self._prefixes = {side[:n] for side in [(), *self.labels_of] for n in range(len(side) + 1)}
 
     def step(self, side: Side, symbol: str) -> Side | None:
         """Extend a candidate by one symbol. None if neither it nor any longer one can match."""

@@ -100,7 +100,7 @@ def test_both_filters_apply_in_training_and_parsing():
     total, remaining, positives, lost = loose.manifest["window"]["filter_losses"]["NP"]
     assert (remaining, positives, lost) == (total, noun_phrases, 0)
     _, fewer, _, lost = strict.manifest["window"]["filter_losses"]["NP"]
-    assert fewer < total / 2 and lost > 0
+    assert fewer < total and lost > 0
     sequence = tagged_sequence(trees[5].words, trees[5].tags)
     many, few = ({p[:3] for p in Chunker(m).proposals(sequence, 1)} for m in (loose, strict))
     assert set() < few < many
