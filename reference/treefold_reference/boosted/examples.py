@@ -14,6 +14,7 @@ from treefold_reference.boosted.candidates import CandidateFinder, spread
 from treefold_reference.boosted.features import EMPTY, Atom, size_tests
 from treefold_reference.boosted.groups import PREDICATES, Group
 from treefold_reference.boosted.paths import Paths
+from treefold_trees.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,8 @@ def collect_examples(
     used = np.zeros(len(finder.spans.first) * most, dtype=bool)
     for each in candidates:
         used[each.spans.astype(np.intp) * most + each.heads] = True
+    if not used.any():
+        raise InputError(f"nothing to learn: every phrase has more than {most} children")
     spans, heads = np.divmod(np.flatnonzero(used), most)
     reader = _GroupReader(finder, spans, heads, classes)
     bundles = np.empty((len(groups), len(spans)), dtype=np.int32)

@@ -61,7 +61,8 @@ class BoostedModel:
         scores, rows = np.zeros(len(features)), np.arange(len(features))
         for least, ensembles in self.tiers:
             rows = rows[scores[rows] >= least]
-            scores[rows] += ensembles[label].score(features[rows])
+            if len(rows):
+                scores[rows] += ensembles[label].score(features[rows])
         return scores
 
     def write(self, model: ModelFile) -> None:

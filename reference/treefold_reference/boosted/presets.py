@@ -48,7 +48,7 @@ _TUNED = _PAPER | {
     "trees_per_stage": 25,
     "penalty": 0.25,
     "lowest_penalty": 0.25,
-    "gates": [[16, -4], [2, -3]],
+    "gates": [[16, -3], [4, -2.5], [1, -2]],
     "budget": 5000,
     "dives": 8,
     "longest_piece": 200,
