@@ -54,7 +54,7 @@ class DerivationProblem:
             (sign, forests, self._features(forests, context))
             for sign, forests in ((1, every), (-1, correct))
         ]
-        self.supertag_weight = settings["supertag_weight"]
+        self.supertag_weight = settings["training_supertag_weight"]
 
     def __call__(self, weights: np.ndarray) -> tuple[float, np.ndarray]:
         """The loss with its Gaussian prior, and the gradient."""

@@ -92,6 +92,7 @@ _PAPER: dict[str, Any] = {
     "templates": _PAPER_TEMPLATES,
     "thresholds": {"words": [1, 2, 3], "verbs": [1, 2], "marks": [1, 2, 3], "length": []},
     "supertag_weight": 0.0,
+    "training_supertag_weight": 0.0,
     "training_beta": 0.1,
     "training_sentences": 50_000,
     "training_length": 60,
@@ -112,14 +113,16 @@ SETTINGS = {
         "lower_case": True,
         "word_cutoff": 3,
         "cutoffs": {"category": [10, 20_000], "unary": [100, 10_000], "binary": [2, 100_000]},
-        "levels": [[beta, 0] for beta in (0.03, 0.01, 0.003, 0.001, 0.0001)],
+        "levels": [[beta, 0] for beta in (0.1, 0.03, 0.01, 0.001, 0.0001)],
         "categories_per_word": 24,
-        "heads_per_entry": 4,
+        "heads_per_entry": 2,
         "longest_piece": 120,
         "templates": _TUNED_TEMPLATES,
         "thresholds": _PAPER["thresholds"]
         | {"words": [1, 2, 3, 5, 8], "length": [2, 3, 4, 6, 10, 16]},
-        "supertag_weight": 1.0,
+        # In training the supertagger is made noisy, so there it deserves less trust.
+        "supertag_weight": 2.0,
+        "training_supertag_weight": 1.0,
         "training_beta": 0.05,
         "training_sentences": 15_000,
         "variance": 1.0,
@@ -142,5 +145,6 @@ _PAPER_DEFAULTS = {
 
 DEFAULTS = {
     "paper": _PAPER_DEFAULTS,
-    "tuned": _PAPER_DEFAULTS | {"order": "beta", "repair_growth": 1.0, "chart_limit": 100_000},
+    "tuned": _PAPER_DEFAULTS
+    | {"order": "probability", "repair_growth": 3.0, "chart_limit": 100_000},
 }

@@ -60,6 +60,8 @@ class Training:
         self.gold = [[numbers.get(str(c), -1) for c in each.categories] for each in self.sentences]
         self.lexicon = self._lexicon()
         self.encoded = [self.lexicon.encode(each.words, _tags(each)) for each in self.sentences]
+        count = len(self.sentences)
+        self.charted = range(0, count, -(-count // self.settings["training_sentences"]))
         self._train_chunker()
         self._train_derivation_model(self._train_supertagger())
 
@@ -107,14 +109,14 @@ class Training:
         )
 
     def _train_supertagger(self) -> Iterator[np.ndarray]:
-        """Returns the log probabilities from which each sentence's training chart is made."""
+        """Returns the log probabilities from which the `charted` sentences' charts are made."""
         count = self.rules.table.lexical_count
         if self.settings["supertagger"] == "maxent":
             self._train_maxent(
                 "supertagger", self.encoded, self.gold, count, self.settings["maxent"]
             )
             supertagger, cutoff = Supertagger(self.model), self.settings["levels"][0][1]
-            return (supertagger.log_probabilities(each, cutoff) for each in self.encoded)
+            return (supertagger.log_probabilities(self.encoded[i], cutoff) for i in self.charted)
         tags = np.concatenate([each.tags for each in self.encoded])
         if UNKNOWN_TAG in self.lexicon.tags:
             tags[tags == self.lexicon.tags[UNKNOWN_TAG]] = -1
@@ -123,7 +125,7 @@ class Training:
         trainer = NetworkTrainer(words, targets, count, self.settings["network"], self.seed)
         trainer.fit(self._reporter("supertagger"), checkpoint_path(self.checkpoints, "network"))
         trainer.network().save(self.model)
-        return map(log_softmax, trainer.noisy_logits())
+        return map(log_softmax, islice(trainer.noisy_logits(), 0, None, self.charted.step))
 
     def _train_maxent(
         self,
@@ -165,15 +167,14 @@ class Training:
             ForestBuilder(self.rules, self.settings["training_edges"]) for _ in range(2)
         )
         contexts, offset = [], 0
-        stride = -(-len(self.gold) // self.settings["training_sentences"])
-        for i, table in islice(enumerate(log_probabilities), 0, None, stride):
+        for i, table in zip(self.charted, log_probabilities, strict=True):
             is_usable = min(self.gold[i]) >= 0 and len(table) <= self.settings["training_length"]
             if is_usable and (unpacked := self._unpack(i, table, correct, every, offset)):
                 correct.add(unpacked[0])
                 every.add(unpacked[1])
                 contexts.append(context_of(self.encoded[i], self.model.manifest))
                 offset += len(table)
-            if i % (100 * stride) == 0:
+            if i % (100 * self.charted.step) == 0:
                 self.progress("training charts", i, len(self.gold), f"{len(contexts)} usable")
         self.model.manifest["training_charts"] = len(contexts)
         if not contexts:

@@ -38,7 +38,7 @@ TABLE = RuleTable.build(LEXICAL, RULE_LIST, ROOTS)
 RULES = Rules(TABLE)
 NUMBER = {category(name): i for i, name in enumerate(TABLE.categories)}
 MANIFEST = {"verb_tags": [2], "mark_tags": [3], "settings": SETTINGS["tuned"]}
-SCORING = SETTINGS["tuned"] | {"heads_per_entry": 100, "cutoff": 1}
+SCORING = SETTINGS["tuned"] | {"heads_per_entry": 100, "supertag_weight": 1.0, "cutoff": 1}
 
 
 def random_candidates(seed, longest=6):

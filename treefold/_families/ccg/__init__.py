@@ -55,6 +55,9 @@ FAMILY = Family(
     options=_OPTIONS,
     training_options=(
         Option("epochs", int, "The supertagger's passes over the data.", minimum=1),
+        Option(
+            "charts", int, "The most sentences that the derivation model learns from.", minimum=1
+        ),
         Option("iterations", int, "The most steps of the optimiser.", minimum=1),
         Option(
             "width",

@@ -78,14 +78,20 @@ def accuracy(job: ReportJob) -> list[Table]:
         parses += [Derivation.from_tree(forest.tree(i, each)) for i, each in enumerate(words)]
         job.progress("parsing", len(parses), len(job.gold), "")
     score = score_derivations(job.gold, parses)
+    if not score.labelled.gold:
+        measures = {"category_accuracy": score.category_accuracy, "coverage": score.coverage}
+        return [_measures_table(measures), _confused_categories(job.gold, parses)]
     strict = score_derivations(job.gold, [each if each.is_spanning else None for each in parses])
-    measures = {**score.to_json(), "f1_without_fragments": strict.f1}
-    rows = [[name.replace("_", " "), round(value, 2)] for name, value in measures.items()]
     return [
-        Table("Accuracy", ["measure", "value"], rows),
+        _measures_table({**score.to_json(), "f1_without_fragments": strict.f1}),
         _missed_dependencies(job.gold, parses),
         _confused_categories(job.gold, parses),
     ]
+
+
+def _measures_table(measures: Mapping[str, float]) -> Table:
+    rows: list[list[Any]] = [[name.replace("_", " "), round(n, 2)] for name, n in measures.items()]
+    return Table("Accuracy", ["measure", "value"], rows)
 
 
 def _missed_dependencies(gold: Sequence[Sentence], parses: Sequence[Derivation]) -> Table:

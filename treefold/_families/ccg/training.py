@@ -45,6 +45,7 @@ def train(job: TrainingJob, model: ModelFile) -> None:
         width = job.options["width"]
         settings["network"] |= {"hidden_width": width, "vector_width": 3 * width // 8}
     settings["iterations"] = job.options.get("iterations", settings["iterations"])
+    settings["training_sentences"] = job.options.get("charts", settings["training_sentences"])
     tagged = [_flat_tree(each.words, each.tags) for each in job.train if each.tags]
     if job.tagger or 2 * len(tagged) > len(job.train):
         add_tagger(job, model, tagged)
