@@ -55,6 +55,7 @@ _PAPER: dict[str, Any] = {
     "reach": None,
     "filter_templates": parse_templates("rhs, symbol[b-1], symbol[e+1]"),
     "filter_threshold": 0.0001,
+    "parsing_filter_threshold": None,  # if it differs from training's
     "classifier_templates": parse_templates(_TABLE_3),
     "penalty": 1.0,  # the width of the inequality constraints
     "ridge": 0.0,
@@ -73,16 +74,18 @@ _TUNED = {
     "longest_candidate": 16,
     "reach": 2,
     "filter_threshold": 0.001,
+    "parsing_filter_threshold": 0.004,
     "classifier_templates": parse_templates(_TUNED_TEMPLATES),
     "penalty": 0.6,
     "ridge": 0.5,
     "min_count": 3,
     "iterations": 70,
-    "phrase_cost": -1.0,  # a plain product prefers parses with too few phrases
-    "margin_step": 0.15,
+    "phrase_cost": -1.6,  # a plain product prefers parses with too few phrases
+    "margin_step": 0.2,
     # How the parser whose mistakes are learned from differs, and the threshold that it parses with.
     "first_parser": {
         "classifier_templates": _PAPER["classifier_templates"],
+        "parsing_filter_threshold": None,
         "iterations": 25,
         "threshold": 0.25,
     },
@@ -91,5 +94,5 @@ _TUNED = {
 SETTINGS = {"paper": _PAPER, "tuned": _TUNED}
 DEFAULTS = {
     "paper": {"mode": "deterministic", "threshold": 0.25, "margin": 0.4, "node_limit": 100},
-    "tuned": {"mode": "deterministic", "threshold": 0.2, "margin": 0.45, "node_limit": 25},
+    "tuned": {"mode": "deterministic", "threshold": 0.2, "margin": 0.4, "node_limit": 25},
 }

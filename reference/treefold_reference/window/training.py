@@ -80,7 +80,9 @@ def train(
         "tags": sorted({tag for tree in trees for tag in tree.tags}),
         "labels": labels,
         "longest_unary_chain": max(map(unary_chain, phrases), default=0),
-        "filter_log_odds": least_odds,
+        "filter_log_odds": _grid_log_odds(
+            settings["parsing_filter_threshold"] or settings["filter_threshold"]
+        ),
         "filter_losses": losses,
     }
 
