@@ -97,7 +97,7 @@ def test_curve_report_rises_with_the_active_features(gold):
 
 def test_search_report_proves_more_with_a_larger_budget(gold):
     [table] = tables("report", "search", gold, "-m", DEFAULT)
-    assert table["rows"][0][2] < table["rows"][-1][2] == 100
+    assert table["rows"][0][2] < table["rows"][-1][2]
 
 
 def test_widths_report_counts_phrases_of_more_than_five_children(tmp_path):

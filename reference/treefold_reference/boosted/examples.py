@@ -87,7 +87,8 @@ def collect_examples(
     spans, heads = np.divmod(np.flatnonzero(used), most)
     reader = _GroupReader(finder, spans, heads, classes)
     bundles = np.empty((len(groups), len(spans)), dtype=np.int32)
-    fingerprints, blocks, atom_tests = np.zeros(len(spans), dtype=np.uint64), [], []
+    fingerprints, atom_tests = np.zeros(len(spans), dtype=np.uint64), []
+    blocks: list[sparse.csr_array] = []
     for index, group in enumerate(groups):
         numbers, block, tests = reader.read(group)
         fingerprints += reader.random_codes(block.shape[0])[numbers]

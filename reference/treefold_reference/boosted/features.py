@@ -26,7 +26,7 @@ def atoms(
     groups: Sequence[Group], sentence: Sentence, state: State, inference: Inference, item: Item
 ) -> set[Atom]:
     """The atoms a with X_a(i) = 1, for the inference i that would make `item`."""
-    found = set()
+    found: set[Atom] = set()
     for number, group in enumerate(groups):
         items = members(group, sentence, state, inference, item)
         found.update((number, test) for test in size_tests(group, len(items)))

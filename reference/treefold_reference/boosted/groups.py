@@ -123,7 +123,7 @@ def tag_classes(tags: Sequence[str], penn: bool) -> dict[str, str]:
 
 
 def _group(name: str, of: str, start: Place, stop: Place, **others: Any) -> Group:
-    plain = {"without_head": False, "then": None, "predicates": PREDICATES, "sizes": []}
+    plain: Group = {"without_head": False, "then": None, "predicates": PREDICATES, "sizes": []}
     return {"name": name, "of": of, "from": start, "to": stop, **plain, **others}
 
 

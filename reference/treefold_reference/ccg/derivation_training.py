@@ -7,7 +7,6 @@ difference of the two expectations of each feature, which inside-outside gives.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -22,14 +21,12 @@ _EDGES = {"leaves": LEAF, "roots": ROOT, "unary": UNARY, "binary": BINARY, "span
 
 def join_contexts(contexts: Sequence[Context]) -> Context:
     """One context of arrays for a whole corpus."""
-    columns = [
-        np.array(
-            [value for context in contexts for value in getattr(context, field.name)], np.int32
-        )
-        for field in fields(Context)[:-1]
-    ]
+    columns = {
+        name: np.array([value for each in contexts for value in getattr(each, name)], np.int32)
+        for name in vars(contexts[0]).keys() - {"groups"}
+    }
     groups = max(contexts, key=lambda context: len(context.words)).groups
-    return Context(*columns, {name: np.array(each, np.int32) for name, each in groups.items()})
+    return Context(**columns, groups={name: np.array(each) for name, each in groups.items()})
 
 
 class DerivationProblem:

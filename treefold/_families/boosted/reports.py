@@ -70,7 +70,8 @@ def curve(job: ReportJob) -> Sequence[Table]:
 def search(job: ReportJob) -> Sequence[Table]:
     """What a larger budget buys, on sentences of any length."""
     parser, batch, rows = BoostedParser(job.model), _untagged(job.gold), []
-    budgets = sorted({0, 1000, 10_000, job.model.manifest["defaults"]["budget"]})
+    default = job.model.manifest["defaults"]["budget"]
+    budgets = sorted({0, default // 5, default})
     for done, budget in enumerate(budgets):
         job.progress("parsing", done, len(budgets), f"budget {budget}")
         started = process_time()

@@ -105,7 +105,7 @@ def _missed_dependencies(gold: Sequence[Sentence], parses: Sequence[Derivation])
                 ]
                 relations.setdefault((str(key[0]), key[1]), Matches()).add(*sets)
     worst = sorted(relations.items(), key=lambda item: (item[1].correct - item[1].gold, item[0]))
-    rows = [
+    rows: list[list[Any]] = [
         [*key, counts.gold, counts.gold - counts.correct, round(counts.f1, 1)]
         for key, counts in worst[:_COMMONEST]
     ]
@@ -121,7 +121,7 @@ def _confused_categories(gold: Sequence[Sentence], parses: Sequence[Derivation])
         for wanted, given in zip(sentence.categories, parse.categories, strict=True)
         if wanted is not given
     )
-    rows = [[*pair, count] for pair, count in confusions.most_common(_COMMONEST)]
+    rows: list[list[Any]] = [[*pair, count] for pair, count in confusions.most_common(_COMMONEST)]
     return Table("Most confused categories", ["gold", "parsed", "count"], rows)
 
 
