@@ -46,7 +46,7 @@ def train_dense(
     network = DenseNetwork(tagger, chunker, list(map(len, counts)), np.random.default_rng(seed))
     word_counts = np.array([0, *counts[0].values()])
     sample = Example.join(examples[:: len(examples) // _CALIBRATION_SENTENCES + 1])
-    activations = {}
+    activations: dict[str, np.ndarray] = {}
     for name in CHUNKERS:
         checkpoint = checkpoint_path(checkpoints, name)
         fit(network, name, examples, word_counts, settings, seed, checkpoint, progress)
