@@ -13,6 +13,10 @@ import onnxruntime
 
 _FATAL_ONLY = 4
 
+# glibc keeps freed blocks only up to the size of the largest that it has seen freed. Showing it one
+# of 31 MB, never touched, saves faulting every batch's arrays in afresh: 5% of the time at beam 1.
+np.empty(31 << 20, dtype=np.uint8)
+
 
 class Scorer:
     """Call it with the graph's inputs by name. Threads may share it."""

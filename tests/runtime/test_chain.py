@@ -8,6 +8,7 @@ from treefold_reference import chain_crf
 from treefold_runtime.chain.layout import Edges
 from treefold_runtime.chain.normaliser import log_normalisers
 from treefold_runtime.chain.one_chunk import best_single_chunk
+from treefold_runtime.chain.short import LONGEST_SHORT
 from treefold_runtime.chain.top import top_paths
 from treefold_runtime.chain.viterbi import best_labels, path_scores
 from treefold_runtime.ragged import offsets_of
@@ -49,6 +50,19 @@ def test_best_labels_and_their_probabilities_match_enumeration(enumerated, preci
     scores = path_scores(lowered, np.arange(len(labels)), labels, offsets, edges)
     scores -= log_normalisers(lowered, offsets, edges, precise=precise)
     np.testing.assert_allclose(scores, [each[0][1] for each in everything], atol=2e-6)
+
+
+def test_a_sequence_alone_matches_enumeration(enumerated):
+    (_, states, offsets, edges), everything = enumerated
+    for own, each in zip(np.split(states, offsets[1:-1]), everything, strict=True):
+        assert tuple(best_labels(own, np.array([0, len(own)]), edges)) == each[0][0]
+
+
+@pytest.mark.parametrize("length", [LONGEST_SHORT, LONGEST_SHORT + 1])
+def test_a_sequence_alone_gets_the_labels_that_it_gets_in_a_batch(length):
+    _, states, offsets, edges = case_of(2, False, [length] * 20)
+    alone = [tuple(best_labels(own, offsets[:2], edges)) for own in np.split(states, offsets[1:-1])]
+    assert alone == split(best_labels(states, offsets, edges), offsets)
 
 
 @pytest.mark.parametrize(("count", "slack"), [(1, np.inf), (4, np.inf), (3, 0.5), (50, 1.0)])

@@ -16,6 +16,8 @@ def _normalised(word: str) -> str:
 
 def _shape(word: str) -> str:
     """`McCoy's` gives `XxXx'`: runs of capitals, other letters, digits and marks, in order."""
+    if word.islower() and word.isalpha():
+        return "x"
     classes = (
         "X" if c.isupper() else "x" if c.isalpha() else "9" if c.isdigit() else c for c in word
     )

@@ -53,8 +53,8 @@ class DenseScorers:
         self.node, self.chunker = Scorer(model, f"{name}/node"), Scorer(model, f"{name}/chunker")
         self.symbol_rows = numbering(settings["symbols"])
         self.window = np.array(settings["window"])
-        self.window_bits = 1 << np.arange(len(self.window))
-        self.reach = max(1, np.abs(self.window).max())
+        self._bits = 1 << np.arange(len(self.window))
+        self.reach = max(1, int(np.abs(self.window).max()))
         self.distinct_levels, self.most_children = (
             settings["distinct_levels"],
             settings["most_children"],
@@ -69,6 +69,10 @@ class DenseScorers:
 
     def edges(self, level: int) -> Edges:
         return self.chunk_edges if level else self.tagger.edges
+
+    def contexts(self, fresh: np.ndarray, level: int) -> np.ndarray:
+        """The chunker's input, given which nodes of each window were made on the level before."""
+        return fresh @ self._bits + ((min(level, self.distinct_levels) - 1) << len(self.window))
 
     def for_batch(self, tokens: Tokens, nodes: Nodes) -> "_DenseBatch":
         return _DenseBatch(self, tokens, nodes)
@@ -118,8 +122,7 @@ class _DenseBatch:
     ) -> np.ndarray:
         scorers = self._scorers
         around = places[:, None] + scorers.window
-        contexts = (ages == 1)[around] @ scorers.window_bits
-        contexts += (min(level, scorers.distinct_levels) - 1) << len(scorers.window)
+        contexts = scorers.contexts((ages == 1)[around], level)
         windows = padded[around]
         return _in_blocks(
             len(places),

@@ -20,7 +20,9 @@ def best_hypothesis(
 ) -> np.ndarray:
     """The label of each position."""
     labels = best_labels(states, offsets, edges)
-    idle = _idle(labels, offsets).nonzero()[0] if level else offsets[:0]
+    if not level or (len(offsets) == 2 and np.count_nonzero(labels)):
+        return labels
+    idle = _idle(labels, offsets).nonzero()[0]
     if len(idle):
         lengths = lengths_of(offsets)[idle]
         positions = ranges(offsets[idle], lengths)

@@ -9,6 +9,7 @@ import numpy as np
 from treefold_runtime.cascade.dense_scorers import DenseScorers, DenseTagger
 from treefold_runtime.cascade.scorers import Scorers, Tokens
 from treefold_runtime.cascade.search import Finished, Search
+from treefold_runtime.cascade.single import SingleSentence
 from treefold_runtime.cascade.template_scorers import TemplateScorers
 from treefold_runtime.hashing import hashed
 from treefold_runtime.heads import HeadTable
@@ -37,11 +38,18 @@ class Cascade:
         self._head_table = HeadTable(rules, manifest["tagger"]["tags"], labels)
         self._label_symbols = self._head_table.encode([ROOT, *labels])
         self._limits = manifest["search"]
+        self._single = None
+        if isinstance(self._draft, DenseScorers):
+            self._single = SingleSentence(
+                self._draft, self._head_table, self._label_symbols, self._limits
+            )
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
         beam, nbest = options["beam"], options["nbest"]
         width, margin = beam * self._limits["width_per_beam"], self._limits["margin"]
         if beam == nbest == 1:
+            if len(batch.tokens) == 1 and batch.tags is None and self._single:
+                return self._single.parse(batch.tokens[0])
             search = self.search(batch, draft=True)
             return search.nodes.forest(*search.greedy(), all_used=True)
         search = self.search(batch, draft=False)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from treefold_runtime.chain.layout import Edges, Steps
+from treefold_runtime.chain.short import LONGEST_SHORT, short_best_labels
 
 STEPS_BETWEEN_RECENTRING = 64
 
@@ -11,13 +12,17 @@ def best_labels(states: np.ndarray, offsets: np.ndarray, edges: Edges) -> np.nda
     """The label of each position."""
     if not edges.weighted and not edges.inside:
         return states.argmax(axis=1)
+    if not edges.weighted and len(offsets) == 2 and len(states) <= LONGEST_SHORT:
+        return np.array(short_best_labels(states, edges))
     steps = Steps.of(offsets)
-    delta = prefix_bounds(states, steps, edges)
-    rows = np.empty_like(steps.positions)
+    rows, leaders = np.empty((2, len(states)), dtype=np.intp)
+    delta = prefix_bounds(states, steps, edges, leaders)
     rows[steps.positions] = np.arange(len(rows))
+    last_rows = rows[offsets[1:] - 1]
+    leaders[last_rows] = delta.take(last_rows, axis=0).argmax(axis=1)
     # The backward pass needs no loop over positions. Each position's best prefix is a good guess
     # at its label, and corrections ripple backward from all over the batch until none is left.
-    labels = delta.argmax(axis=1)[rows]
+    labels = leaders[rows]
     continues = np.ones(len(rows) + 1, dtype=bool)
     continues[offsets] = False
     doubtful = continues[1:-1]
@@ -46,11 +51,13 @@ def path_scores(
     return np.add.reduceat(terms, offsets[:-1])
 
 
-def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
+def prefix_bounds(
+    states: np.ndarray, steps: Steps, edges: Edges, leaders: np.ndarray | None = None
+) -> np.ndarray:
     """delta_t(y), the best score of a prefix that ends in y, in the order of `steps`.
 
     From step `STEPS_BETWEEN_RECENTRING` on, each row is known only up to a constant, which keeps
-    the sums small enough to be exact.
+    the sums small enough to be exact. `leaders` gets the best label of each row that has a next.
     """
     delta = states.take(steps.positions, axis=0)
     free, begins, insides = delta[:, : edges.free], delta[:, edges.begins], delta[:, edges.insides]
@@ -64,12 +71,14 @@ def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
         if size > 1 or edges.weighted:
             before, now = slice(start, start + size), slice(steps.starts[t], steps.starts[t + 1])
         previous, free_now, inside_now = delta[before], free[now], insides[now]
+        best = previous.argmax(axis=-1)
+        if leaders is not None:
+            leaders[before] = best
         if edges.weighted:
-            free_now += _enter_free_labels(previous, every_row[:size], edges)
+            free_now += _enter_free_labels(previous, best, every_row[:size], edges)
             from_begin = begins[before] + edges.begin_to_inside
             inside_now += np.maximum(from_begin, insides[before] + edges.inside_to_inside)
         else:
-            best = previous.argmax(axis=-1)
             free_now += previous[every_row[:size], best, None] if size > 1 else previous[best]
             inside_now += np.maximum(begins[before], insides[before])
         if t % STEPS_BETWEEN_RECENTRING == 0:
@@ -77,12 +86,13 @@ def prefix_bounds(states: np.ndarray, steps: Steps, edges: Edges) -> np.ndarray:
     return delta
 
 
-def _enter_free_labels(delta: np.ndarray, every_row: np.ndarray, edges: Edges) -> np.ndarray:
+def _enter_free_labels(
+    delta: np.ndarray, best: np.ndarray, every_row: np.ndarray, edges: Edges
+) -> np.ndarray:
     """result[i, y] = max over y' of delta[i, y'] + edges[y', y], for each free label y.
 
     Besides a row's best label, only those count whose edges can make up the distance to it.
     """
-    best = delta.argmax(axis=1)
     top = delta[every_row, best, None]
     result = edges.into_free.take(best, axis=0)
     result += top

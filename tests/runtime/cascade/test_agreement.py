@@ -50,6 +50,17 @@ def test_a_derivation_over_a_limit_is_a_flagged_fallback(model, options, limit):
     assert agreed(model, Batch([*AWKWARD, ["It", "rained"]]), options).fallbacks.any()
 
 
+@pytest.mark.parametrize("limit", [{}, {"most_levels": 2}, {"most_stalls": 1}], ids=str)
+def test_a_sentence_alone_gets_exactly_the_parse_that_it_gets_in_a_batch(model, limit):
+    model.manifest["search"].update(limit)
+    sentences = [*AWKWARD, ["It", "rained"], ["the", "dog", "barked", ",", "and"] * 9]
+    together = FAMILY.runtime(model).parse(Batch(sentences), OPTIONS[0])
+    for number, words in enumerate(sentences):
+        alone = agreed(model, Batch([words]), OPTIONS[0])
+        assert str(alone.tree(0, words)) == str(together.tree(number, words))
+        assert alone.scores[0] == together.scores[number]
+
+
 def test_scoring_a_level_in_parts_changes_nothing(model, monkeypatch):
     monkeypatch.setattr(search, "_POSITIONS_AT_ONCE", 7)
     assert len(agreed(model, Batch(AWKWARD), OPTIONS[1])) == len(AWKWARD)
