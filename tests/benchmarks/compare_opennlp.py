@@ -36,8 +36,10 @@ def run_treefold(run):
         started = time.perf_counter()
         trees = list(map(str, parser.pipe(sentences)))
         passes.append(time.perf_counter() - started)
+    rate = len(sentences) / sorted(passes)[len(passes) // 2]
+    # CCG derivations have no Penn brackets to score.
     json.dump(
-        [trees, len(sentences) / sorted(passes)[len(passes) // 2], peak_megabytes()], sys.stdout
+        [None if parser.manifest["parser"] == "ccg" else trees, rate, peak_megabytes()], sys.stdout
     )
 
 
@@ -76,8 +78,7 @@ def measure_opennlp(model, sentences):
 
 
 def bracket_f1(gold, lines):
-    """None for trees with other labels, such as CCG derivations."""
-    return round(score(gold, list(map(parse_tree, lines))).f1, 1) or None
+    return round(score(gold, list(map(parse_tree, lines))).f1, 1)
 
 
 def plot(rows, peers, path):
@@ -120,7 +121,7 @@ def main():
     results += [(Path(run).name, measure_treefold(run, sentences)) for run in given.runs]
     rows = []
     for name, (trees, rate, memory) in results:
-        f1, times = bracket_f1(gold, trees), rate / results[0][1][1]
+        f1, times = trees and bracket_f1(gold, trees), rate / results[0][1][1]
         print(f"| {name} | {f1 or ''} | {rate:,.0f} | {times:.1f} | {memory or ''} |")
         rows += [(name, f1, times)] if f1 else []
     if given.plot:
