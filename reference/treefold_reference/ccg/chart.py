@@ -5,7 +5,7 @@ combine alike. The features also see head words, so scoring splits each class by
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from treefold_reference.ccg.constraints import Constraints
@@ -108,16 +108,27 @@ class Chart:
             state = category * KINDS
             words[position][state] = Entry(position, position + 1, state, log_probability)
             self.size += 1
+        self._forget_scores(words)
         repair = _Repair(self)
         for position, new in words.items():
-            _forget_scores(self.cell(position, position + 1))
             repair.publish(position, position + 1, new)
-        repair.run(sorted(words), skipped=None)
+        repair.run(skipped=None)
 
     def relax(self, constraints: Constraints) -> None:
         """Go on with fewer constraints: fill the cells that were skipped, and repair the rest."""
         skipped, self.constraints = self.constraints, constraints
-        _Repair(self).run(list(range(self.length)), skipped)
+        self._forget_scores(range(self.length))
+        _Repair(self).run(skipped)
+
+    def _forget_scores(self, positions: Collection[int]) -> None:
+        """Until the chart spans, only the beam scores entries, and it scores only short ones."""
+        longest = self.length if self.spanning() else min(self.length, max(self.beams, default=0))
+        starts: set[int] = set()
+        for span in range(1, longest + 1):
+            starts.update(position - span + 1 for position in positions if position >= span - 1)
+            for start in starts:
+                for entry in self.cell(start, start + span).values():
+                    entry.best = None
 
 
 class _Repair:
@@ -125,21 +136,20 @@ class _Repair:
 
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
-        self.new_starting: list[dict[int, Cell]] = [{} for _ in chart.starting]
-        self.new_ending: list[dict[int, Cell]] = [{} for _ in chart.ending]
+        self.new_starting: dict[int, dict[int, Cell]] = {}
+        self.new_ending: dict[int, dict[int, Cell]] = {}
 
-    def run(self, positions: list[int], skipped: Constraints | None) -> None:
-        """Visit the cells over `positions` in CKY order, stopping after the row that overflows."""
+    def run(self, skipped: Constraints | None) -> None:
+        """Visit cells in CKY order, stopping after the row that overflows.
+
+        Unless it was `skipped`, a cell can change only if a new entry starts or ends where it does.
+        """
         chart, crossing = self.chart, self.chart.constraints.crossing
-        starts = set(positions)
         for span in range(2, chart.length + 1):
             if chart.is_full:
-                for cells in chart.starting:
-                    for cell in cells.values():
-                        _forget_scores(cell)
                 return
-            starts.update(position - span + 1 for position in positions)
-            for start in starts:
+            starts = {*self.new_starting, *(end - span for end in self.new_ending)}
+            for start in starts if skipped is None else range(chart.length):
                 end = start + span
                 if start >= 0 and end <= chart.length and not crossing[start][end]:
                     self._visit(start, end, skipped is not None and skipped.crossing[start][end])
@@ -158,21 +168,24 @@ class _Repair:
                     agenda.append(cell[state])
                 cell[state].edges.append((rule, child, None))
                 chart.size += 1
-        self.new_starting[start][end] = self.new_ending[end][start] = new
+        self.new_starting.setdefault(start, {})[end] = new
+        self.new_ending.setdefault(end, {})[start] = new
 
     def _visit(self, start: int, end: int, was_skipped: bool) -> None:
         chart = self.chart
-        old = chart.cell(start, end)
-        _forget_scores(old)
-        new: Cell = {}
         lefts, rights = chart.starting[start], chart.ending[end]
-        new_lefts = lefts if was_skipped else self.new_starting[start]
-        new_rights, splits = self.new_ending[end], chart.constraints.splits(start, end)
+        new_lefts = lefts if was_skipped else self.new_starting.get(start, {})
+        new_rights = self.new_ending.get(end, {})
         # Two old entries need no second look: their results are in the cell already.
-        for split in new_lefts.keys() & rights.keys():
+        after_new, before_new = new_lefts.keys() & rights.keys(), new_rights.keys() & lefts.keys()
+        if not after_new and not before_new:
+            return
+        old, splits = chart.cell(start, end), chart.constraints.splits(start, end)
+        new: Cell = {}
+        for split in after_new:
             if split in splits:
                 self._combine(new_lefts[split].values(), rights[split], old, new)
-        for split in new_rights.keys() & lefts.keys():
+        for split in before_new:
             if split in splits and len(done := new_lefts.get(split, ())) < len(lefts[split]):
                 old_lefts = [entry for state, entry in lefts[split].items() if state not in done]
                 self._combine(old_lefts, new_rights[split], old, new)
@@ -194,11 +207,6 @@ class _Repair:
                     entry.edges.append((rule, left, right))
                     made += 1
         self.chart.size += made
-
-
-def _forget_scores(cell: Cell) -> None:
-    for entry in cell.values():
-        entry.best = None
 
 
 def mark(roots: Iterable[Entry], done: Callable[[Entry], object] = lambda _: False) -> list[Entry]:

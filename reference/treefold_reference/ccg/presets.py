@@ -79,7 +79,7 @@ _PAPER: dict[str, Any] = {
     # A category must be seen 10 times, or in a small treebank once in 5,000 tokens, and so on.
     "cutoffs": {"category": [10, 5000], "unary": [100, 10_000], "binary": [1, 1]},
     "levels": [[0.075, 20], [0.03, 20], [0.01, 20], [0.005, 20], [0.001, 150]],  # β, cutoff
-    "guessed_levels": 3,
+    "guessed_levels": 1,
     "categories_per_word": 1000,
     "heads_per_entry": 250,
     "longest_piece": 250,
@@ -114,6 +114,7 @@ SETTINGS = {
         "word_cutoff": 3,
         "cutoffs": {"category": [10, 20_000], "unary": [100, 10_000], "binary": [2, 100_000]},
         "levels": [[beta, 0] for beta in (0.1, 0.03, 0.01, 0.001, 0.0001)],
+        "guessed_levels": 3,
         "categories_per_word": 24,
         "heads_per_entry": 2,
         "longest_piece": 120,

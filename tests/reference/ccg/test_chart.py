@@ -37,14 +37,20 @@ def test_a_repaired_chart_equals_a_rebuilt_one():
 
 
 def test_repair_visits_only_the_cells_over_the_word(monkeypatch):
-    _, length, candidates = CASES[0]
-    word = candidates[len(candidates) // 2]
-    chart = toy.filled(length, [each for each in candidates if each != word])
-    visited = []
-    monkeypatch.setattr(chart_module._Repair, "_visit", lambda _, *cell: visited.append(cell[:2]))
-    chart.add([word])
-    assert all(start <= word.position < end for start, end in visited)
-    assert len(visited) + 1 == (length - word.position) * (word.position + 1)
+    visit, visited = chart_module._Repair._visit, []
+
+    def record(repair, start, end, was_skipped):
+        visited.append((start, end))
+        visit(repair, start, end, was_skipped)
+
+    monkeypatch.setattr(chart_module._Repair, "_visit", record)
+    for _, length, candidates in CASES:
+        word = candidates[len(candidates) // 2]
+        chart = toy.filled(length, [each for each in candidates if each != word])
+        visited.clear()
+        chart.add([word])
+        assert all(start <= word.position < end for start, end in visited)
+        assert len(set(visited)) == len(visited) >= length - 1
 
 
 def test_a_constrained_chart_holds_exactly_the_derivations_that_respect_it():

@@ -14,6 +14,7 @@ from treefold_trees.ccg.dependencies import dependencies
 from treefold_trees.ccg.derivation import Derivation, Sentence
 from treefold_trees.ccg.evaluation import DependencyScore, Matches, score_derivations
 from treefold_trees.engine import Batch
+from treefold_trees.spelling import plain_sentences
 
 _SHORT = 40
 _BATCH = 1000
@@ -32,6 +33,7 @@ _METHODS: dict[str, dict[str, Any]] = {
     "PUNCT": {"punctuation_constraints": True},
     "NP(GOLD)": {"gold_chunks": True},
     "NP(CHUNKER)": {"chunk_constraints": True},
+    "PROB": {"order": "probability"},
 }
 _ORDERS = {"RANDOM": "random", "β VALUE": "beta", "PROB": "probability", "CHART": "chart"}
 
@@ -54,6 +56,8 @@ def constraints(job: ReportJob) -> list[Table]:
 
 def efficiency(job: ReportJob) -> list[Table]:
     names = ["Original", "PUNCT", "REPAIR", "PUNCT + REPAIR", "PUNCT + REPAIR + BEAM"]
+    if job.model.manifest["defaults"]["order"] != "probability":
+        names.append("PUNCT + REPAIR + BEAM + PROB")  # the fastest order on MASC
     return [_methods_table("The best methods together (Table 3)", names, job)]
 
 
@@ -74,7 +78,7 @@ def accuracy(job: ReportJob) -> list[Table]:
     engine, parses = runtime(job.model), []
     for first in range(0, len(job.gold), _BATCH):
         words = [each.words for each in job.gold[first : first + _BATCH]]
-        forest = engine.parse(Batch(words), job.model.manifest["defaults"])
+        forest = engine.parse(Batch(plain_sentences(words)), job.model.manifest["defaults"])
         parses += [Derivation.from_tree(forest.tree(i, each)) for i, each in enumerate(words)]
         job.progress("parsing", len(parses), len(job.gold), "")
     score = score_derivations(job.gold, parses)
