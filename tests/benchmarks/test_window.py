@@ -27,7 +27,7 @@ def first_level(sentences):
     offsets = offsets_of(np.array([len(tokens) for tokens in sentences]))
     leaves = Sequences(nodes.add_leaves(tags, np.arange(len(tags))), offsets)
     attributes, levels = chunker.attributes(nodes, sentences), np.ones(len(sentences), dtype=int)
-    return lambda: chunker.propose(attributes, leaves, levels, 0.1), offsets
+    return lambda: chunker.propose(attributes, leaves, levels, 0.1, None), offsets
 
 
 def test_matching_filtering_and_scoring(throughput, first_level, sentences):

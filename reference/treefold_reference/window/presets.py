@@ -93,6 +93,6 @@ _TUNED = {
 
 SETTINGS = {"paper": _PAPER, "tuned": _TUNED}
 DEFAULTS = {
-    "paper": {"mode": "deterministic", "threshold": 0.25, "margin": 0.4, "node_limit": 100},
+    "paper": {"mode": "deterministic", "threshold": 0.25, "margin": 0.3, "node_limit": 100},
     "tuned": {"mode": "deterministic", "threshold": 0.2, "margin": 0.4, "node_limit": 25},
 }

@@ -22,6 +22,7 @@ class Proposals(NamedTuple):
     start: np.ndarray  # within it
     arity: np.ndarray
     label: np.ndarray  # index in the manifest's labels
+    odds: np.ndarray  # the classifier's log odds
     probability: np.ndarray
     worth: np.ndarray  # what the phrase adds to its parse's score
 
@@ -44,35 +45,55 @@ class Chunker:
         return Attributes(self._names, self._codes, nodes, tokens)
 
     def propose(
-        self, attributes: Attributes, sequences: Sequences, levels: np.ndarray, floor: float
+        self,
+        attributes: Attributes,
+        sequences: Sequences,
+        levels: np.ndarray,
+        floor: float,
+        earlier: Proposals | None,
     ) -> Proposals:
-        """The phrases likelier than `floor`, when each sequence is chunked at its level."""
+        """The phrases likelier than `floor`, when each sequence is chunked at its level.
+
+        `earlier` are those of the level before, moved to their places in these sequences. Features
+        see only so far, so a candidate with no fresh symbol in sight keeps the score it had.
+        """
         padded, places = sequences.padded(self._radius)
         lengths = sequences.offsets[1:] - sequences.offsets[:-1]
         level_at = levels.repeat(lengths)
         fresh = np.zeros(len(padded), dtype=bool)
         fresh[places] = attributes.nodes.level[sequences.nodes] == level_at - 1
-        table = attributes.table(padded)
+        fresh_before, table = offsets_of(fresh), attributes.table(padded)
         starts = places[level_at <= self._settings["most_levels"]]
-        found = self._candidates(attributes.nodes, padded, table[0], fresh, starts)
+        found = self._candidates(attributes.nodes, padded, table[0], fresh_before, starts)
         rough = self._filter.log_odds(table, found)
         found = found.take((rough > self._learned["filter_log_odds"]).nonzero()[0])
         odds = self._classifier.log_odds(table, found)
+        origins = places[sequences.offsets[:-1]]
+        scored = [found.first, found.last, found.label, odds]
+        if earlier is not None and self._reach is None:
+            first = origins[earlier.row] + earlier.start
+            last = first + earlier.arity - 1
+            unchanged = ~_near(fresh_before, first, last, self._radius)
+            unchanged &= levels[earlier.row] <= self._settings["most_levels"]
+            pairs = zip(scored, (first, last, earlier.label, earlier.odds), strict=True)
+            scored = [np.concatenate([new, old[unchanged]]) for new, old in pairs]
+        return self._ranked(scored, origins, floor)
 
+    def _ranked(self, scored: list[np.ndarray], origins: np.ndarray, floor: float) -> Proposals:
+        """`origins` are the padded places where the sequences start."""
+        first, last, label, odds = scored
         logs = -np.logaddexp(0, -odds)
         probabilities = np.rint(np.exp(logs) * _GRID) / _GRID
         kept = (probabilities > floor).nonzero()[0]
-        origins = places[sequences.offsets[:-1]]
-        first, last, label = found.first[kept], found.last[kept], found.label[kept]
+        first, last, label = first[kept], last[kept], label[kept]
         rows = origins.searchsorted(first, "right") - 1
-        # Candidates come by length, start and label, so a stable sort needs only these keys.
-        order = np.lexsort((first, -odds[kept], rows))
+        order = np.lexsort((label, last, first, -odds[kept], rows))
         rows, first, kept = rows[order], first[order], kept[order]
         terms = (logs if self._settings["parse_score"] == "product" else probabilities)[kept]
         worth = np.rint((terms - self._settings["phrase_cost"]) * _GRID) / _GRID
-        arities = last[order] - first + 1
+        starts, arities = first - origins[rows], last[order] - first + 1
         return Proposals(
-            rows, first - origins[rows], arities, label[order], probabilities[kept], worth
+            rows, starts, arities, label[order], odds[kept], probabilities[kept], worth
         )
 
     def _candidates(
@@ -80,14 +101,12 @@ class Chunker:
         nodes: Nodes,
         padded: np.ndarray,
         symbols: np.ndarray,
-        fresh: np.ndarray,
+        fresh_before: np.ndarray,
         starts: np.ndarray,
     ) -> Candidates:
         spans = self._automaton.spans(symbols, starts)
-        allowed = np.ones(len(spans.first), dtype=bool)
-        if self._reach is not None:
-            before = offsets_of(fresh)
-            allowed = before[spans.last + (self._reach + 1)] > before[spans.first - self._reach]
+        distance = self._radius if self._reach is None else self._reach
+        allowed = _near(fresh_before, spans.first, spans.last, distance)
         # Follow unary chains down; the spans over those that are left may grow no further.
         chained = (allowed & (spans.first == spans.last)).nonzero()[0]
         below = padded[spans.first[chained]]
@@ -96,3 +115,10 @@ class Chunker:
             chained, below = chained[unary], nodes.children[nodes.child_start[below[unary]]]
         allowed[chained] = False
         return self._automaton.labelled(spans, allowed)
+
+
+def _near(
+    fresh_before: np.ndarray, first: np.ndarray, last: np.ndarray, distance: int
+) -> np.ndarray:
+    """Which spans have a fresh symbol in them or within `distance`, given their running count."""
+    return fresh_before[last + (distance + 1)] > fresh_before[first - distance]

@@ -15,7 +15,7 @@ from treefold_runtime.window.chunker import Proposals
 from treefold_runtime.window.conflicts import resolve
 from treefold_runtime.window.stacks import Pool, Stacks, States
 
-Propose = Callable[[Sequences, np.ndarray, float], Proposals]
+Propose = Callable[[Sequences, np.ndarray, float, Proposals | None], Proposals]
 
 
 class Attempt(NamedTuple):
@@ -64,8 +64,9 @@ class Search:
         stacks = Stacks(len(self.parses.full))
         levels, scores = np.ones(len(sentences), dtype=np.intp), np.zeros(len(sentences))
         states = States(sentences, self._leaves.take(sentences), levels, scores)
+        earlier = None
         for visited in count(1):
-            proposals = self._propose(states.sequences, states.levels, attempt.ignored)
+            proposals = self._propose(states.sequences, states.levels, attempt.ignored, earlier)
             numbers, offsets = states.sequences
             full = (lengths_of(offsets) == 1) & (self._nodes.arity[numbers[offsets[:-1]]] > 0)
             acceptable = full | attempt.accepts_partial
@@ -75,10 +76,15 @@ class Search:
             sentences = sentences[stacks.any_open(sentences)]
             if not len(sentences) or visited == attempt.node_limit:
                 return
-            states = self._next_states(stacks, sentences, attempt.assured)
+            states, earlier = self._next_states(stacks, sentences, attempt.assured)
 
-    def _next_states(self, stacks: Stacks, sentences: np.ndarray, assured: float) -> States:
-        """Apply the next hypothesis of each top frame, and make it ready for the one after."""
+    def _next_states(
+        self, stacks: Stacks, sentences: np.ndarray, assured: float
+    ) -> tuple[States, Proposals]:
+        """Apply the next hypothesis of each top frame, and make it ready for the one after.
+
+        The frames' proposals come too, each over the new symbols that hold its children.
+        """
         states, proposals, offered, handles = stacks.peek(sentences)
         sequences, rows = states.sequences, proposals.row
         starts = sequences.offsets[rows] + proposals.start
@@ -96,7 +102,7 @@ class Search:
         stacks.pop(sentences[nothing_left | (proposals.probability[dropped] > assured)])
 
         taken = taken[starts[taken].argsort()]
-        following, _ = self._nodes.chunk(
+        following, origins = self._nodes.chunk(
             sequences,
             starts[taken],
             proposals.arity[taken],
@@ -105,4 +111,6 @@ class Search:
             proposals.probability[taken],
         )
         scores = states.scores + np.bincount(rows[taken], proposals.worth[taken], len(sentences))
-        return States(sentences, following, states.levels + 1, scores)
+        first, last = origins.searchsorted([starts, starts + proposals.arity - 1], "right") - 1
+        moved = proposals._replace(start=first - following.offsets[rows], arity=last - first + 1)
+        return States(sentences, following, states.levels + 1, scores), moved

@@ -50,7 +50,7 @@ class Stacks:
     def __init__(self, sentences: int) -> None:
         self._tops = np.full(sentences, _NONE)
         self._nodes = Pool(np.intp)
-        self._proposals = Pool(np.intp, np.intp, np.intp, float, float, bool)
+        self._proposals = Pool(np.intp, np.intp, np.intp, float, float, float, bool)
         # The frame below, first node, nodes, first proposal, proposals, level, score.
         self._frames = Pool(np.intp, np.intp, np.intp, np.intp, np.intp, np.intp, float)
 

@@ -43,11 +43,12 @@ def test_engines_agree_at_the_edges_of_the_options(preset, options):
     assert_agreement(golden_model(preset), tagged(held_out(16)[::3]), **options)
 
 
+@each_preset
 @pytest.mark.parametrize(
     "settings", [{"parse_score": "product"}, {"parse_score": "sum"}, {"most_levels": 2}], ids=str
 )
-def test_engines_agree_under_other_settings(settings):
-    model = golden_model("tuned")
+def test_engines_agree_under_other_settings(preset, settings):
+    model = golden_model(preset)
     model.manifest["settings"].update(settings)
     assert_agreement(model, tagged(held_out(16)[::3]), mode="search")
 
