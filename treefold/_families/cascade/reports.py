@@ -15,6 +15,7 @@ from treefold_reference.levels import tree_to_levels
 from treefold_runtime.cascade.parser import Cascade
 from treefold_trees.engine import Batch
 from treefold_trees.scoring import score
+from treefold_trees.spelling import plain_sentences
 from treefold_trees.tree import Tree, fold
 
 _BEAMS = (1, 2, 3, 4, 5, 10)
@@ -54,7 +55,10 @@ def beam(job: ReportJob) -> Sequence[Table]:
     rows = []
     for done, width in enumerate(_BEAMS, 1):
         started = time.process_time()
-        forests = [parser.parse(Batch(batch), {"beam": width, "nbest": 1}) for batch in batches]
+        forests = [
+            parser.parse(Batch(plain_sentences(batch)), {"beam": width, "nbest": 1})
+            for batch in batches
+        ]
         seconds = time.process_time() - started
         trees = [
             forest.tree(index, words)

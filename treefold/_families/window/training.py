@@ -13,6 +13,7 @@ from treefold_runtime.window.parser import WindowParser
 from treefold_trees.engine import Batch
 from treefold_trees.forest import Forest
 from treefold_trees.modelfile import ModelFile
+from treefold_trees.spelling import plain_sentences
 from treefold_trees.tree import Tree
 
 _BATCH = 1000
@@ -32,7 +33,10 @@ def parse_in_batches(
 ) -> list[tuple[Forest, Batch]]:
     parts = [trees[first : first + _BATCH] for first in range(0, len(trees), _BATCH)]
     batches = [
-        Batch([tree.words for tree in part], [tree.tags for tree in part] if keep_tags else None)
+        Batch(
+            plain_sentences(tree.words for tree in part),
+            [tree.tags for tree in part] if keep_tags else None,
+        )
         for part in parts
     ]
     return [(parser.parse(batch, options), batch) for batch in batches]
