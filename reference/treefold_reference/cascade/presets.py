@@ -40,7 +40,7 @@ PAPER: dict[str, Any] = {
     },
     "training": {"penalty": 0.3, "iterations": 100, "upper_min_count": 2},
     "search": {
-        "width_per_beam": 8,
+        "width_per_beam": 4,
         "margin": None,
         "tag_beam": None,
         "most_stalls": 4,
