@@ -1,10 +1,8 @@
 """Treebanks made ready for training."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 
+from treefold_trees.collector import collector_paused
 from treefold_trees.decoding import source_name
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.heads import HeadRules
@@ -29,7 +27,7 @@ def load_treebank(
     paths, spell = as_list(paths), cache(plain)
     # The English table is the usual choice, and trying it first saves a pass over the trees.
     guess = head_rules or HeadRules.english()
-    with _collector_paused():
+    with collector_paused():
         raw = read_treebank(paths, encoding=encoding, bad=bad)
         normalised = (normalise(tree, spell=spell, head=guess.head) for tree in raw)
         trees = [tree for tree in normalised if tree.children]
@@ -49,15 +47,3 @@ def load_trees(
 ) -> list[Tree]:
     """The trees of `load_treebank`."""
     return load_treebank(paths, head_rules, encoding=encoding, bad=bad)[0]
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Trees have no cycles, yet searching them for some would double the time to load."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

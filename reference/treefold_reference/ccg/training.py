@@ -1,9 +1,7 @@
 """Training from start to end: grammar, supertagger, chunker, then the derivation model."""
 
-import gc
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -32,6 +30,7 @@ from treefold_trees.ccg.categories import Category
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation, Sentence
 from treefold_trees.ccg.grammar import violation
 from treefold_trees.ccg.rule_table import RuleTable
+from treefold_trees.collector import collector_paused
 from treefold_trees.modelfile import ModelFile
 from treefold_trees.progress import Progress, silent
 from treefold_trees.tree import Span
@@ -140,7 +139,7 @@ class Training:
         tagger.save(self.model, name)
 
     def _train_derivation_model(self, log_probabilities: Iterable[np.ndarray]) -> None:
-        with _without_cycle_collection():
+        with collector_paused():
             problem = self._derivation_problem(log_probabilities)
         if problem is None:
             models = dict.fromkeys(PARTS, LinearModel([], [], []))
@@ -237,18 +236,6 @@ class Training:
 
     def _reporter(self, stage: str) -> Callable[[int, int, float], None]:
         return lambda done, total, loss: self.progress(stage, done, total, f"loss {loss:.5g}")
-
-
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """Charts are millions of short-lived objects with no cycles, so looking for any is waste."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _tags(sentence: Sentence) -> list[str]:
