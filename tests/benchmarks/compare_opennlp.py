@@ -77,6 +77,10 @@ def measure_opennlp(model, sentences):
     return trees, float(rate[1].replace(",", "")), None
 
 
+def median_round(measurements):
+    return sorted(measurements, key=lambda each: each[1])[len(measurements) // 2]
+
+
 def bracket_f1(gold, lines):
     return round(score(gold, list(map(parse_tree, lines))).f1, 1)
 
@@ -92,7 +96,7 @@ def plot(rows, peers, path):
             axes.annotate(name, (times, f1), (5, 4), textcoords="offset points", fontsize=8)
     axes.set(xscale="log", xlabel="sentences a second, as a multiple of OpenNLP's", ylabel="F1")
     axes.xaxis.set_major_formatter("{x:g}×")
-    axes.margins(0.15)
+    axes.margins(0.25, 0.15)
     axes.grid(alpha=0.3)
     figure.savefig(path, dpi=110)
 
@@ -103,6 +107,7 @@ def main():
     arguments.add_argument("opennlp_model")
     arguments.add_argument("runs", nargs="*", default=["cascade:beam=1", "cascade"])
     arguments.add_argument("--max-length", type=int, default=sys.maxsize, help="in tokens")
+    arguments.add_argument("--rounds", type=int, default=3, help="the median round is reported")
     arguments.add_argument("--plot", help="an image file, for accuracy against speed")
     arguments.add_argument(
         "--peer",
@@ -116,9 +121,15 @@ def main():
 
     gold = [tree for tree in load_trees([given.treebank]) if len(tree.words) <= given.max_length]
     sentences = [tree.words for tree in gold]
+    # The parsers take turns, so that a slow spell of the machine does not fall on one alone.
+    rounds = [
+        [measure_opennlp(given.opennlp_model, sentences)]
+        + [measure_treefold(run, sentences) for run in given.runs]
+        for _ in range(max(1, given.rounds))
+    ]
+    names = ["OpenNLP", *(Path(run).name.replace(".treefold", "") for run in given.runs)]
+    results = [(name, median_round(each)) for name, *each in zip(names, *rounds, strict=True)]
     print("| parser | F1 | sentences/s | × OpenNLP | peak MB |\n|---|---|---|---|---|")
-    results = [("OpenNLP", measure_opennlp(given.opennlp_model, sentences))]
-    results += [(Path(run).name, measure_treefold(run, sentences)) for run in given.runs]
     rows = []
     for name, (trees, rate, memory) in results:
         f1, times = trees and bracket_f1(gold, trees), rate / results[0][1][1]
