@@ -177,9 +177,17 @@ def test_parsing_starts_no_thread_for_blas_or_telemetry():
     assert run_after(prelude, *PARSE, stdin="Rain fell.").stdout.splitlines()[1:] == ["1"]
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job ignores Ctrl-C, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @posix_only
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_each_line_is_answered_at_once_and_ctrl_c_ends_quietly(jobs):
+def test_each_line_is_answered_at_once_and_ctrl_c_ends_quietly(jobs, interruptible):
     with running(*TOKENS, "--jobs", jobs) as process:
         for word in (b"one", b"two"):
             process.stdin.write(word + b"\n")
