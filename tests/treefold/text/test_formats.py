@@ -99,7 +99,8 @@ def test_penn_gives_words_without_traces(read):
         ),
         ("conllu", conllu((1, "ok", "UH")) + "\n" + conllu((1, "", "_")), "in:3: the FORM"),
         ("penn", "(TOP (UH ok))\n(TOP (NN cat)\n", "in:2: unbalanced"),
-        ("text", gzip.compress(b"ok\n")[:-4], "cut short"),
+        # Gzip holds the time, and parallel workers must agree on each test's id.
+        pytest.param("text", gzip.compress(b"ok\n")[:-4], "cut short", id="truncated gzip"),
     ],
 )
 def test_a_fault_is_named_after_the_sentences_before_it(read, input_format, content, message):
