@@ -44,17 +44,18 @@ class Rules:
         self.rows = [RuleRow(*row) for row in table.rules.tolist()]
         self.roots = set(table.roots.tolist())
         states = range(len(table.categories) * KINDS)
-        self.binary: list[dict[int, Outcomes]] = [{} for _ in states]
+        self.by_left: list[dict[int, Outcomes]] = [{} for _ in states]
+        self.by_right: list[dict[int, Outcomes]] = [{} for _ in states]
         self.unary: list[Outcomes] = [[] for _ in states]
         for number, row in enumerate(self.rows):
             for bit in range(KINDS * KINDS):
                 if row.allowed >> bit & 1:
                     left, right = row.left * KINDS + bit // KINDS, row.right * KINDS + bit % KINDS
-                    outcomes = (
-                        self.unary[left]
-                        if row.right < 0
-                        else self.binary[left].setdefault(right, [])
-                    )
+                    if row.right < 0:
+                        outcomes = self.unary[left]
+                    else:
+                        outcomes = self.by_left[left].setdefault(right, [])
+                        self.by_right[right][left] = outcomes
                     outcomes.append((number, row.result))
 
 
@@ -172,41 +173,45 @@ class _Repair:
         self.new_ending.setdefault(end, {})[start] = new
 
     def _visit(self, start: int, end: int, was_skipped: bool) -> None:
-        chart = self.chart
+        """Two old entries need no second look: their results are in the cell already."""
+        chart, pairs = self.chart, []
+        by_left, by_right = chart.rules.by_left, chart.rules.by_right
         lefts, rights = chart.starting[start], chart.ending[end]
+        splits = chart.constraints.splits(start, end)
         new_lefts = lefts if was_skipped else self.new_starting.get(start, {})
-        new_rights = self.new_ending.get(end, {})
-        # Two old entries need no second look: their results are in the cell already.
-        after_new, before_new = new_lefts.keys() & rights.keys(), new_rights.keys() & lefts.keys()
-        if not after_new and not before_new:
-            return
-        old, splits = chart.cell(start, end), chart.constraints.splits(start, end)
+        for split, cell in new_lefts.items():
+            if split in splits and (others := rights.get(split)):
+                for state, left in cell.items():
+                    partners = by_left[state]
+                    for other in partners.keys() & others.keys():
+                        pairs.append((left, others[other], partners[other]))
+        for split, cell in self.new_ending.get(end, {}).items():
+            others, done = lefts.get(split, {}), new_lefts.get(split, ())
+            if len(others) > len(done) and split in splits:
+                for state, right in cell.items():
+                    partners = by_right[state]
+                    for other in partners.keys() & others.keys():
+                        if other not in done:
+                            pairs.append((others[other], right, partners[other]))
+        if pairs:
+            self._combine(start, end, pairs)
+
+    def _combine(self, start: int, end: int, pairs: list[tuple[Entry, Entry, Outcomes]]) -> None:
+        chart, made = self.chart, 0
+        old = chart.cell(start, end)
         new: Cell = {}
-        for split in after_new:
-            if split in splits:
-                self._combine(new_lefts[split].values(), rights[split], old, new)
-        for split in before_new:
-            if split in splits and len(done := new_lefts.get(split, ())) < len(lefts[split]):
-                old_lefts = [entry for state, entry in lefts[split].items() if state not in done]
-                self._combine(old_lefts, new_rights[split], old, new)
+        for left, right, outcomes in pairs:
+            for rule, state in outcomes:
+                entry = old.get(state) or new.get(state)
+                if entry is None:
+                    entry = new[state] = Entry(start, end, state)
+                entry.edges.append((rule, left, right))
+                made += 1
+        chart.size += made
         if new and end - start in chart.beams:
             new = chart.beams[end - start](old, new)
         if new:
             self.publish(start, end, new)
-
-    def _combine(self, lefts: Iterable[Entry], rights: Cell, old: Cell, new: Cell) -> None:
-        binary, made = self.chart.rules.binary, 0
-        for left in lefts:
-            partners = binary[left.state]
-            for right_state in partners.keys() & rights.keys():
-                right = rights[right_state]
-                for rule, state in partners[right_state]:
-                    entry = old.get(state) or new.get(state)
-                    if entry is None:
-                        entry = new[state] = Entry(left.start, right.end, state)
-                    entry.edges.append((rule, left, right))
-                    made += 1
-        self.chart.size += made
 
 
 def mark(roots: Iterable[Entry], done: Callable[[Entry], object] = lambda _: False) -> list[Entry]:
