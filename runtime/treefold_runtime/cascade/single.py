@@ -6,6 +6,7 @@ a hundred of them a level. Trees and scores are exactly that search's.
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +38,12 @@ class SingleSentence:
     ) -> None:
         self._scorers, self._head_table, self._limits = scorers, head_table, limits
         self._label_symbols: list[int] = label_symbols.tolist()
-        self._preferences = {each: head_table.preferences(each) for each in self._label_symbols}
         self._symbol_rows = look_up(scorers.symbol_rows, head_table.symbols)
         self._length_limits = scorers.length_limits.tolist()
+
+    @cached_property
+    def _preferences(self) -> dict[int, list[tuple[int, int]]]:
+        return {each: self._head_table.preferences(each) for each in self._label_symbols}
 
     def parse(self, words: Sequence[str]) -> Forest:
         tokens, tagger = Tokens.of([words]), self._scorers.tagger
