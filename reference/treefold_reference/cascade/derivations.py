@@ -3,7 +3,8 @@
 The paper leaves two cases open. Here, a level of several symbols must chunk something, so the
 labelling that is all O is no hypothesis there; on a single symbol it ends the derivation. And a
 derivation that goes on for `most_stalls` levels in a row without getting shorter, or for
-`most_levels` in all, is cut off as a fallback: its symbols become the children of the root.
+`most_levels` in all, is cut off as a fallback: its symbols become the children of the root. So is
+one that shortens too slowly, whose level times its length passes `most_work` times the words.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -62,7 +63,11 @@ class Derivations:
             chunks = self.bio.decode(hypothesis.labels)
             updated = apply_chunks(sequence, chunks, level, self.rules)
             stalls = derivation.stalls + 1 if len(updated) == len(sequence) else 0
-            spent = stalls >= self.limits["most_stalls"] or level >= self.limits["most_levels"]
+            spent = (
+                stalls >= self.limits["most_stalls"]
+                or level >= self.limits["most_levels"]
+                or level * len(sequence) > self.limits["most_work"] * len(self.words)
+            )
             score, ranks = derivation.score + hypothesis.log_probability, (*derivation.ranks, rank)
             fallback = spent and bool(chunks)
             result.append(

@@ -45,6 +45,7 @@ PAPER: dict[str, Any] = {
         "tag_beam": None,
         "most_stalls": 4,
         "most_levels": 100,
+        "most_work": 12,
     },
     "defaults": {"beam": 4, "nbest": 1},
 }

@@ -72,7 +72,9 @@ class Search:
             edges = self.scorers.edges(level)
             labels = best_hypothesis(states, sequences.offsets, edges, level)
             tally.add(sentences, states, labels, lengths_of(sequences.offsets), edges)
-            stalls, complete, fallbacks = self._outcome(labels, sequences.offsets, stalls, level)
+            stalls, complete, fallbacks = self._outcome(
+                labels, sequences.offsets, sentences, stalls, level
+            )
             sequences, origins = self._apply(sequences, labels, level)
             done = complete.nonzero()[0]
             if len(done):
@@ -111,7 +113,7 @@ class Search:
             sentences, scores = sentences[paths.rows], scores[paths.rows] + gains
             firsts = firsts[paths.rows] & (ranks_within(paths.rows) == 0)
             stalls, complete, fallbacks = self._outcome(
-                paths.labels, paths.offsets, stalls[paths.rows], level
+                paths.labels, paths.offsets, sentences, stalls[paths.rows], level
             )
             kept = firsts | (scores >= _highest(scores, sentences, count)[sentences] - margin)
             if bounds is not None:
@@ -168,15 +170,22 @@ class Search:
         return Paths(parents, labels, offsets_of(lengths)), gains
 
     def _outcome(
-        self, labels: np.ndarray, offsets: np.ndarray, stalls: np.ndarray, level: int
+        self,
+        labels: np.ndarray,
+        offsets: np.ndarray,
+        sentences: np.ndarray,
+        stalls: np.ndarray,
+        level: int,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each derivation's stalls in a row, whether it ends here, and whether as a fallback."""
         highest = np.maximum.reduceat(labels, offsets[:-1])
         stalls = (stalls + 1) * (highest < len(self.label_symbols))
         chunked = highest > 0
-        fallbacks = chunked
-        if level < self.limits["most_levels"]:
-            fallbacks = chunked & (stalls >= self.limits["most_stalls"])
+        spent = stalls >= self.limits["most_stalls"] if level < self.limits["most_levels"] else True
+        if level > self.limits["most_work"]:  # no sequence is longer than its sentence
+            words = lengths_of(self.tokens.offsets)[sentences]
+            spent |= level * lengths_of(offsets) > self.limits["most_work"] * words
+        fallbacks = chunked & spent
         return stalls, fallbacks | ~chunked, fallbacks
 
     def _follow(self, sequences: Sequences, paths: Paths, level: int) -> Sequences:

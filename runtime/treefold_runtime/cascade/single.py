@@ -66,7 +66,8 @@ class SingleSentence:
             sequence = self._apply(sequence, labels.tolist(), nodes)
             chunked = len(nodes) >= len(vectors)
             stalls = stalls + 1 if len(sequence) == len(labels) else 0
-            if not chunked or stalls >= self._limits["most_stalls"]:
+            overworked = level * len(labels) > self._limits["most_work"] * len(words)
+            if not chunked or stalls >= self._limits["most_stalls"] or overworked:
                 break
         return self._forest(sequence, nodes, tags, tally.totals(), fallback=chunked)
 

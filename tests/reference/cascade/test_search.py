@@ -12,7 +12,7 @@ from treefold_reference.levels import sequence_to_tree
 from treefold_trees.heads import HeadRules
 
 RULES = HeadRules({})
-LIMITS = {"tag_beam": None, "most_stalls": 2, "most_levels": 4}
+LIMITS = {"tag_beam": None, "most_stalls": 2, "most_levels": 4, "most_work": 12}
 
 
 def space_of(chunk_scores, beam=2, words="abc", seed=0, **limits):
@@ -99,3 +99,4 @@ def test_a_repeating_unary_chain_is_cut_off_and_flagged():
     tree = "(TOP (X (X (s a))) (X (X (s b))) (X (X (s c))))"
     assert only_tree([0.0, 9, 0, 0, 0]) == (tree, True)
     assert only_tree([0.0, 9, 0, 0, 0], most_stalls=9, most_levels=2) == (tree, True)
+    assert only_tree([0.0, 9, 0, 0, 0], most_stalls=9, most_work=1) == (tree, True)

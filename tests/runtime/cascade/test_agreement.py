@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import treefold
 from treefold._families.cascade import FAMILY
 from treefold._families.spec import TrainingJob
 from treefold_reference.cascade.tagger import Tagger as ReferenceTagger
@@ -12,9 +13,11 @@ from treefold_trees.engine import Batch
 from treefold_trees.heads import HeadRules
 from treefold_trees.modelfile import ModelFile
 from treefold_trees.penn import parse_tree
+from treefold_trees.tree import fold
 
 AWKWARD = [["."], ["zz"] * 6, ["the", "dog", "and"] * 2, ["TOP", "NP", "yes", "雪"], [",", ","]]
 OPTIONS = [{"beam": 1, "nbest": 1}, {"beam": 3, "nbest": 1}, {"beam": 1, "nbest": 3}]
+LIMITS = [{"most_levels": 2}, {"most_stalls": 1}, {"most_work": 1}]
 
 
 @pytest.fixture(params=["paper", "tuned"])
@@ -44,13 +47,13 @@ def test_unknown_given_tags_stay_in_the_tree(model, options):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-@pytest.mark.parametrize("limit", [{"most_levels": 2}, {"most_stalls": 1}], ids=str)
+@pytest.mark.parametrize("limit", LIMITS, ids=str)
 def test_a_derivation_over_a_limit_is_a_flagged_fallback(model, options, limit):
     model.manifest["search"].update(limit)
     assert agreed(model, Batch([*AWKWARD, ["It", "rained"]]), options).fallbacks.any()
 
 
-@pytest.mark.parametrize("limit", [{}, {"most_levels": 2}, {"most_stalls": 1}], ids=str)
+@pytest.mark.parametrize("limit", [{}, *LIMITS], ids=str)
 def test_a_sentence_alone_gets_exactly_the_parse_that_it_gets_in_a_batch(model, limit):
     model.manifest["search"].update(limit)
     sentences = [*AWKWARD, ["It", "rained"], ["the", "dog", "barked", ",", "and"] * 9]
@@ -59,6 +62,13 @@ def test_a_sentence_alone_gets_exactly_the_parse_that_it_gets_in_a_batch(model, 
         alone = agreed(model, Batch([words]), OPTIONS[0])
         assert str(alone.tree(0, words)) == str(together.tree(number, words))
         assert alone.scores[0] == together.scores[number]
+
+
+def test_a_long_sentence_that_shortens_slowly_takes_few_levels():
+    words = ["he", "said", "that"] * 300
+    parse = treefold.load().parse(words, beam=1)
+    levels = fold(parse, lambda _, below: max(below, default=-1) + 1)
+    assert parse.fallback and parse.words == words and 12 < levels < 25
 
 
 def test_scoring_a_level_in_parts_changes_nothing(model, monkeypatch):
