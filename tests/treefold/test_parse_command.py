@@ -148,6 +148,12 @@ def test_a_full_disk_leaves_no_output_file(tmp_path):
     assert result.returncode == 1 and not list(tmp_path.iterdir())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_device_that_refuses_the_output_is_named():
+    result = run_after("pass", *PARSE, "-o", "/dev/full", stdin="Go on.")
+    assert (result.returncode, result.stderr) == (1, "Error: /dev/full: No space left on device\n")
+
+
 @posix_only
 def test_termination_leaves_no_output_file(tmp_path):
     prelude = "import os, signal; os.fsync = lambda _: signal.raise_signal(signal.SIGTERM)"
