@@ -76,13 +76,25 @@ def test_a_late_fault_is_placed_and_earlier_lines_are_delivered(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "codec"),
-    [("Кошка спит", "cp1251"), ("un café noir", "mac-roman"), ("un café noir", "cp437")],
+    [
+        ("Кошка спит", "cp1251"),
+        ("un café noir", "mac-roman"),
+        ("un café noir", "cp437"),
+        ("in 北京 today", "gbk"),
+        ("in 서울 today", "euc-kr"),
+        ("he said ありがとう", "shift-jis"),
+    ],
 )
 def test_other_code_pages_need_the_option(read, line, codec):
     data = f"ok\n{line}\n".encode(codec)
     with pytest.raises(InputError, match=r"in.txt:2: .*--encoding"):
         read(data)
     assert read(data, codec) == ["ok", line]
+
+
+def test_runs_of_western_accents_and_signs_are_windows_1252(read):
+    line = "«¿Él?» «à» þýðing, café®», ±½°, 2×¾, ¯¯¯¯¯¯, §§ 3, «\xa0été\xa0», ‚gut‘"
+    assert read(line.encode("cp1252")) == [line]
 
 
 def test_utf8_after_windows_1252_is_not_misread(read):

@@ -35,6 +35,10 @@ _NOT_ASCII_TO_LINE_END = re.compile(rb"[\x80-\xff][^\r\n]*")
 # (Cyrillic, Greek, East Asian), and the letters of Mac, DOS and Central European code pages.
 _NOT_WESTERN = re.compile(
     rb"\xc3[\xa0-\xbc]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{5}|[\x81\x8d\x8f\x90\x9d]"
+    # Two East Asian characters make four high bytes with a sign among them; guillemets and rules
+    # of one repeated sign do not count. Kana in Shift JIS all start with 82 or 83.
+    rb"|(?=[\xa1-\xaa\xac-\xba\xbc-\xff]{4})(?!.?(.)\1\1)(?=.{0,3}[\xa2-\xbe]).{4}"
+    rb"|(?:[\x82\x83][\x40-\xfc]){3}"
     rb"|(?<=[a-z])(?:[\x82\x83\x88\x8a\x8c\x8e\xd2\xd3\xd5]|[\x84\x87\xb1\xb3\xb9](?=[a-z]))"
 )
 _HINT = "name the file's encoding with --encoding"
