@@ -1,5 +1,6 @@
 """The cascade, one sentence at a time."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import repeat
 from typing import Any
@@ -29,7 +30,7 @@ class Cascade:
             self.chunker = self.draft = TemplateChunker(model)
         self.bio = Bio(model.manifest["chunker"]["labels"])
         self.rules = HeadRules.from_json(model.manifest["head_rules"])
-        self._limits = model.manifest["search"]
+        self._limits = {"most_work": math.inf, **model.manifest["search"]}
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
         tags = batch.tags or repeat(None)

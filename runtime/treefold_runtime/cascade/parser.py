@@ -37,7 +37,7 @@ class Cascade:
         rules = HeadRules.from_json(manifest["head_rules"])
         self._head_table = HeadTable(rules, manifest["tagger"]["tags"], labels)
         self._label_symbols = self._head_table.encode([ROOT, *labels])
-        self._limits = manifest["search"]
+        self._limits = {"most_work": np.inf, **manifest["search"]}
         self._single = None
         if isinstance(self._draft, DenseScorers):
             self._single = SingleSentence(

@@ -64,6 +64,15 @@ def test_a_sentence_alone_gets_exactly_the_parse_that_it_gets_in_a_batch(model, 
         assert alone.scores[0] == together.scores[number]
 
 
+@pytest.mark.parametrize("options", OPTIONS, ids=str)
+def test_a_model_without_a_work_limit_parses_with_none(model, options):
+    model.manifest["search"]["most_work"] = model.manifest["search"]["most_levels"]
+    unlimited = agreed(model, Batch(AWKWARD), options).bracketed(AWKWARD)
+    del model.manifest["search"]["most_work"]
+    assert agreed(model, Batch(AWKWARD), options).bracketed(AWKWARD) == unlimited
+    assert len(agreed(model, Batch(AWKWARD[2:3]), options))
+
+
 def test_a_long_sentence_that_shortens_slowly_takes_few_levels():
     words = ["he", "said", "that"] * 300
     parse = treefold.load().parse(words, beam=1)
