@@ -181,7 +181,7 @@ class Search:
         highest = np.maximum.reduceat(labels, offsets[:-1])
         stalls = (stalls + 1) * (highest < len(self.label_symbols))
         chunked = highest > 0
-        spent = stalls >= self.limits["most_stalls"] if level < self.limits["most_levels"] else True
+        spent = (stalls >= self.limits["most_stalls"]) | (level >= self.limits["most_levels"])
         if level > self.limits["most_work"]:  # no sequence is longer than its sentence
             words = lengths_of(self.tokens.offsets)[sentences]
             spent |= level * lengths_of(offsets) > self.limits["most_work"] * words
