@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from itertools import combinations
 
 import pytest
 
@@ -47,8 +48,16 @@ def test_repair_visits_only_the_cells_over_the_word(monkeypatch):
     for _, length, candidates in CASES:
         word = candidates[len(candidates) // 2]
         chart = toy.filled(length, [each for each in candidates if each != word])
+        spans = list(combinations(range(length + 1), 2))
+        sizes = {span: len(chart.cell(*span)) for span in spans}
         visited.clear()
         chart.add([word])
+        grown = {span for span in spans if len(chart.cell(*span)) > sizes[span]}
+        assert set(visited) == {
+            (start, end)
+            for start, end in spans
+            if any(grown & {(start, split), (split, end)} for split in range(start + 1, end))
+        }
         assert all(start <= word.position < end for start, end in visited)
         assert len(set(visited)) == len(visited) >= length - 1
 
