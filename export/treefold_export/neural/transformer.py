@@ -39,8 +39,8 @@ class TransformerGraph:
         """(tokens, width) bytes, from values like those of `inputs`."""
         graph, settings = self._graph, self._settings
         shape = graph.op("Shape", pieces)
-        count = graph.op("ReduceProd", shape)
-        self._zeros, self._one = graph.op("Expand", _ZERO, count), late_one(graph, pieces)
+        self._zeros = graph.op("Expand", _ZERO, graph.op("ReduceProd", shape))
+        self._one = late_one(graph, pieces)
         places = graph.op("Range", np.int64(0), graph.op("Gather", shape, np.int64(1)), np.int64(1))
         x = graph.op("Add", self._look_up("pieces", pieces), self._look_up("positions", places))
         for column, table in enumerate(self._tables):
@@ -50,12 +50,15 @@ class TransformerGraph:
         for number in range(settings.depth):
             layer = f"layer{number}"
             attended = self._attention(self._linear(f"{layer}/project", x), shape)
+            if number == settings.depth - 1:  # no piece looks at another from here on
+                x, attended = (graph.op("Gather", each, lasts) for each in (x, attended))
+                self._zeros = graph.op("Gather", self._zeros, lasts)
             x = graph.op("Add", x, self._linear(f"{layer}/mix", attended))
             x = self._norm(f"{layer}/first_norm", x)
             expanded = self._expanded(f"{layer}/expand", x)
             x = graph.op("Add", x, self._linear(f"{layer}/contract", expanded))
             x = self._norm(f"{layer}/second_norm", x)
-        steps = graph.op("Div", graph.op("Gather", x, lasts), self._array("output/step"))
+        steps = graph.op("Div", x, self._array("output/step"))
         moved = graph.op("Add", steps, self._array("output/zero"))
         return graph.op("QuantizeLinear", moved, np.float32(1), np.uint8(0))
 
@@ -65,13 +68,13 @@ class TransformerGraph:
         by_head = graph.op("Concat", shape, np.array([3 * heads, size]), axis=0)
         parts = graph.op("Transpose", graph.op("Reshape", projected, by_head), perm=[0, 2, 1, 3])
         queries, keys, values = (
-            graph.op("Slice", parts, *np.array([[part * heads], [(part + 1) * heads], [1]]))
-            for part in range(3)
+            graph.cast(each, np.float64)
+            for each in graph.op_with(3, "Split", parts, axis=1, num_outputs=3)
         )
+        # onnxruntime would fold a constant into the product as a float32.
+        scale = graph.op("Mul", graph.cast(self._one, np.float64), np.float64(size**-0.5))
         keys = graph.op("Transpose", keys, perm=[0, 1, 3, 2])
-        queries, keys, values = (graph.cast(each, np.float64) for each in (queries, keys, values))
-        # Scaling by a vector keeps onnxruntime from folding it into the product as a float32.
-        products = graph.op("MatMul", graph.op("Mul", queries, np.full(size, size**-0.5)), keys)
+        products = graph.op("MatMul", graph.op("Mul", queries, scale), keys)
         mixed = graph.cast(graph.op("MatMul", graph.op("Softmax", products), values), np.float32)
         mixed = graph.op("Transpose", mixed, perm=[0, 2, 1, 3])
         return graph.op("Reshape", mixed, np.array([-1, width]))
