@@ -81,6 +81,8 @@ class GraphBuilder:
 
     def build(self) -> bytes:
         """The checked, serialised model."""
+        if not self._subgraphs:  # they may read a value under its first name
+            _name_outputs_directly(self._graph)
         domains = sorted(self._domains)
         model = helper.make_model(
             self._graph,
@@ -90,6 +92,21 @@ class GraphBuilder:
         )
         onnx.checker.check_model(model, full_check=True)
         return model.SerializeToString()
+
+
+def _name_outputs_directly(graph: onnx.GraphProto) -> None:
+    """Drop each output's `Identity`, which onnxruntime may otherwise run as a copy."""
+    outputs = {value.name for value in graph.output}
+    inner = {name for node in graph.node for name in node.output} - outputs
+    renamed = {}
+    for node in list(graph.node):
+        if node.op_type == "Identity" and node.output[0] in outputs and node.input[0] in inner:
+            inner.remove(node.input[0])
+            renamed[node.input[0]] = node.output[0]
+            graph.node.remove(node)
+    for node in graph.node:
+        for names in (node.input, node.output):
+            names[:] = [renamed.get(name, name) for name in names]
 
 
 def _describe(name: str, dtype: DTypeLike, shape: Shape, doc: str) -> onnx.ValueInfoProto:

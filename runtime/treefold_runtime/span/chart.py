@@ -20,42 +20,45 @@ REQUIRED = 1 << 22
 
 
 class Chart:
-    """Fill `gains`, then call `search`. They are span scores, shifted up by `SPLIT_BITS`."""
+    """Fill `items` with span scores, shifted up by `SPLIT_BITS`, and then call `search`.
+
+    That turns them into items in place, which spares a chart's worth of memory.
+    """
 
     def __init__(self, layout: Layout, many_required: bool) -> None:
         self._layout = layout
         shape = int(layout.lengths[0]) + 1, layout.posts
         dtype = np.int64 if many_required else np.int32
         # Apart, each is small enough for the allocator to keep for the next batch.
-        self.gains, self.inner, self._items, self._rows = (np.empty(shape, dtype) for _ in range(4))
+        self.items, self.inner, self._rows = (np.empty(shape, dtype) for _ in range(3))
 
     def require(self, starts: np.ndarray | int, widths: np.ndarray | int) -> None:
-        self.gains[widths, starts] += REQUIRED << SPLIT_BITS
+        self.items[widths, starts] += REQUIRED << SPLIT_BITS
 
     def search(self) -> None:
-        layout, gains, inner, items, rows = (
-            self._layout,
-            self.gains,
-            self.inner,
-            self._items,
-            self._rows,
-        )
-        widths = np.arange(2, len(gains))
+        layout, items, inner, rows = self._layout, self.items, self.inner, self._rows
+        widths = np.arange(2, len(items))
         long_enough = np.searchsorted(-layout.lengths, -widths, "right")
         reaches = (layout.post_offsets[long_enough] - widths).tolist()
-        np.maximum(gains[1, :-1], 0, out=rows[1, 1:])
+        np.maximum(items[1, :-1], 0, out=rows[1, 1:])
+        np.subtract(rows[1, 1:], items[1, :-1], out=inner[1, :-1])  # only for `scores`
         np.add(rows[1, 1:], _LOW_BYTE - 1, out=items[1, :-1])
         for width, reach in enumerate(reaches, 2):
             joined = items[1:width, :reach] + rows[width - 1 : 0 : -1, width : width + reach]
             bare = np.maximum.reduce(joined, out=inner[width, :reach]) & ~_LOW_BYTE
-            phrase = bare + gains[width, :reach]
+            phrase = items[width, :reach]
+            phrase += bare
             np.maximum(bare, phrase, out=rows[width, width : width + reach])
-            np.add(phrase, _LOW_BYTE - width, out=items[width, :reach])
+            phrase += _LOW_BYTE - width
+
+    def scores(self, cells: np.ndarray) -> np.ndarray:
+        """After the search, the span scores that these cells, counted row by row, began with."""
+        return (self.items.take(cells) >> SPLIT_BITS) - (self.inner.take(cells) >> SPLIT_BITS)
 
     def best_phrases(self) -> tuple[np.ndarray, np.ndarray]:
         """The starts and widths of the phrases of each sentence's best tree, in no order."""
         layout = self._layout
-        posts, inner, gains = layout.posts, self.inner.ravel(), self.gains.ravel()
+        posts, inner = layout.posts, self.inner.ravel()
         roots = layout.lengths * posts + layout.post_offsets[:-1]
         items, rows, cells = [roots[:0]], [roots], roots
         while len(cells := cells[cells >= 2 * posts]):
@@ -64,6 +67,6 @@ class Chart:
             rows.append(cells - splits * (posts - 1))
             cells = np.concatenate([items[-1], rows[-1]])
         left, right = np.concatenate(items), np.concatenate(rows)
-        chosen = left[(left >= 2 * posts) | (gains[left] > 0)], right[gains[right] > 0]
+        chosen = left[(left >= 2 * posts) | (self.scores(left) > 0)], right[self.scores(right) > 0]
         widths, starts = np.divmod(np.concatenate(chosen), posts)
         return starts, widths

@@ -2,6 +2,8 @@
 
 from heapq import heapify, heappop, heappush
 
+import numpy as np
+
 from treefold_runtime.span.chart import SPLIT_BITS, Chart
 
 Cell = tuple[int, int]  # start and width
@@ -15,10 +17,10 @@ class BestTrees:
     """Of the sentence whose fenceposts start at `first`. Positions count from there."""
 
     def __init__(self, chart: Chart, first: int, length: int) -> None:
-        own = slice(length + 1), slice(first, first + length)
+        cells = np.arange(length + 1)[:, None] * chart.inner.shape[1] + range(first, first + length)
         self._length = length
-        self._gains = (chart.gains[own] >> SPLIT_BITS).tolist()
-        self._best = (chart.inner[own] >> SPLIT_BITS).tolist()
+        self._gains = chart.scores(cells).tolist()
+        self._best = (chart.inner.take(cells) >> SPLIT_BITS).tolist()
         self._best[1] = [0] * length
         self._inners: dict[Cell, tuple[list[_Inner], list[_Inner]]] = {}  # found, and candidates
         self._rows: dict[

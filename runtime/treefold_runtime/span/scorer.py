@@ -17,8 +17,8 @@ from treefold_trees.model.span import (
     SpanSettings,
 )
 
-_VALUES_A_CALL = 1 << 18  # spans times their width: what fits in cache
-_PHRASES_A_CALL = 512
+_VALUES_A_CALL = 1 << 19  # spans times their width: what fits in cache
+_PHRASES_A_CALL = 1024
 
 
 class Scored(NamedTuple):
@@ -44,24 +44,32 @@ class SpanScorer:
         self.probabilities = 1 / (1 + np.exp(-scores / SCORE_UNITS))
 
     def fill(self, chart: Chart, layout: Layout, encoding: np.ndarray) -> Scored:
-        gains, blocks = chart.gains.ravel(), []
-        for rows in row_slices(layout.span_offsets, _VALUES_A_CALL // self._settings.span_width):
+        width, bonus = self._settings.span_width, self._settings.phrase_bonus
+        cells = chart.items.ravel()
+        scored = Scored(
+            np.empty(layout.span_offsets[-1], np.int32),
+            np.empty(len(layout.lengths)),
+            np.empty((layout.posts, 2 * encoding.shape[1]), np.uint8),
+            *np.empty((2, layout.posts, width), np.float32),
+        )
+        for rows in row_slices(layout.span_offsets, _VALUES_A_CALL // width):
+            tokens, posts, spans = (
+                slice(offsets[rows.start], offsets[rows.stop])
+                for offsets in (layout.token_offsets, layout.post_offsets, layout.span_offsets)
+            )
             starts, widths = layout.spans(rows)
-            scores, *posts = self._spans.outputs(
-                encoding=encoding[
-                    layout.token_offsets[rows.start] : layout.token_offsets[rows.stop]
-                ],
+            scores, *of_posts = self._spans.outputs(
+                encoding=encoding[tokens],
                 neighbours=layout.neighbours(rows),
                 starts=starts,
                 ends=starts + widths,
             )
-            own = gains[layout.post_offsets[rows.start] :]
-            own[widths * layout.posts + starts] = scores + self._settings.phrase_bonus << SPLIT_BITS
-            firsts = layout.span_offsets[rows] - layout.span_offsets[rows.start]
-            blocks.append((scores, np.add.reduceat(self._no_phrase.take(scores), firsts), *posts))
-        if len(blocks) == 1:
-            return Scored(*blocks[0])
-        return Scored(*map(np.concatenate, zip(*blocks, strict=True)))
+            scored.around[posts], scored.left[posts], scored.right[posts] = of_posts
+            scored.scores[spans] = scores
+            firsts = layout.span_offsets[rows] - spans.start
+            scored.no_phrase[rows] = np.add.reduceat(self._no_phrase.take(scores), firsts)
+            cells[posts.start :][widths * layout.posts + starts] = scores + bonus << SPLIT_BITS
+        return scored
 
     def label(
         self,

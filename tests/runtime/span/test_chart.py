@@ -15,7 +15,7 @@ def searched(problems, many_required=True):
     chart = Chart(layout, many_required)
     for first, (_, scores, required) in zip(layout.post_offsets, problems, strict=False):
         for (start, end), score in scores.items():
-            chart.gains[end - start, first + start] = score << SPLIT_BITS
+            chart.items[end - start, first + start] = score << SPLIT_BITS
         for start, end in required:
             chart.require(first + start, end - start)
     chart.search()
