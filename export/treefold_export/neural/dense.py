@@ -1,4 +1,4 @@
-"""The dense encoder as part of a graph."""
+"""The dense encoder as part of a graph. Its first layer sees each token alone."""
 
 import numpy as np
 
@@ -7,28 +7,44 @@ from treefold_export.neural.layers import activations_of
 from treefold_reference.neural.dense import DenseEncoder
 
 
-def dense_inputs(graph: GraphBuilder, encoder: DenseEncoder) -> tuple[str, str]:
-    reach, tables = encoder.settings.reach, len(encoder.tables)
+def forms_input(graph: GraphBuilder, encoder: DenseEncoder) -> str:
     doc = "The row of each word form, and then of each hint; 0 if unknown."
-    forms = graph.input("forms", np.int64, ["tokens", tables], doc)
+    return graph.input("forms", np.int64, ["tokens", len(encoder.tables)], doc)
+
+
+def neighbours_input(graph: GraphBuilder, encoder: DenseEncoder) -> str:
+    reach = encoder.settings.reach
     doc = f"1 + the row of the token at each offset from -{reach} to {reach}; 0 past an end."
-    return forms, graph.input("neighbours", np.int64, ["tokens", 2 * reach + 1], doc)
+    return graph.input("neighbours", np.int64, ["tokens", 2 * reach + 1], doc)
 
 
-def dense_encoding(graph: GraphBuilder, encoder: DenseEncoder, forms: str, neighbours: str) -> str:
-    """(tokens, width) bytes, from values like those of `dense_inputs`."""
-    settings = encoder.settings
+def word_vectors(graph: GraphBuilder, encoder: DenseEncoder, forms: str) -> str:
+    """The first layer's bytes."""
+    columns = graph.op("Transpose", forms)
     embedded = [
-        graph.op("Gather", table, graph.op("Gather", forms, np.int64(column), axis=1))
+        graph.op("Gather", table, graph.op("Gather", columns, np.int64(column)))
         for column, table in enumerate(encoder.tables)
     ]
+    return activations_of(graph, encoder.layers[0], embedded)
+
+
+def in_context(graph: GraphBuilder, encoder: DenseEncoder, vectors: str, neighbours: str) -> str:
+    """The last layer's bytes, from the first's."""
+    settings, encoding = encoder.settings, vectors
     windows = {
-        offsets: graph.op("Gather", neighbours, np.add(offsets, settings.reach), axis=1)
+        offsets: _columns(graph, neighbours, np.add(offsets, settings.reach))
         for offsets in dict.fromkeys(layer.offsets for layer in settings.layers[1:])
     }
-    encoding = activations_of(graph, encoder.layers[0], embedded)
     for number, layer in enumerate(encoder.layers[1:], 1):
         bounded = graph.op("Concat", encoder.boundaries[number - 1], encoding, axis=0)
         seen = graph.op("Gather", bounded, windows[settings.layers[number].offsets])
         encoding = activations_of(graph, layer, [graph.op("Flatten", seen)])
     return encoding
+
+
+def _columns(graph: GraphBuilder, matrix: str, places: np.ndarray) -> str:
+    """Evenly spaced columns are a slice, which takes less than half the time."""
+    steps = np.unique(np.diff(places))
+    if len(steps) == 1 and steps[0] > 0:
+        return graph.op("Slice", matrix, places[:1], places[-1:] + 1, np.array([1]), steps)
+    return graph.op("Gather", matrix, places, axis=1)

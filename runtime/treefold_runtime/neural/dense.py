@@ -9,13 +9,17 @@ from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.tagging import DenseTaggerSettings
 
-_BLOCK = 1024  # tokens whose intermediate values fit in cache
+_BLOCK = 2048  # tokens whose intermediate values fit in cache
 
 
 class DenseEncoder:
     def __init__(self, model: ModelFile, name: str) -> None:
         self.settings = model.settings(DenseTaggerSettings, name)
-        self._scorer = Scorer(model, f"{name}/tagger")
+        # Older files have only the whole graph.
+        is_halved = f"{name}/words.onnx" in model.names()
+        self._words = Scorer(model, f"{name}/words") if is_halved else None
+        self._scorer = Scorer(model, f"{name}/context" if is_halved else f"{name}/tagger")
+        self._input = "vectors" if is_halved else "forms"
         reach = self.settings.reach
         self._offsets = np.arange(-reach, reach + 1)
         # Row (reach + 1) × before + after has 1 on the offsets that stay inside the sentence.
@@ -23,8 +27,12 @@ class DenseEncoder:
         self._inside = ((self._offsets >= -before) & (self._offsets <= after)).astype(np.int64)
         self._nearby = np.arange(1, _BLOCK + 1)[:, None] + self._offsets
 
+    def prepare(self, forms: np.ndarray) -> np.ndarray:
+        """What `run` needs of each token, with all done that depends on no other token."""
+        return self._words.in_blocks(_BLOCK, forms=forms) if self._words else forms
+
     def run(
-        self, words: Sequence[str], offsets: np.ndarray, forms: np.ndarray
+        self, words: Sequence[str], offsets: np.ndarray, prepared: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Tag scores and encodings, a row for each token."""
         reach, lengths, places = self.settings.reach, lengths_of(offsets), np.arange(len(words))
@@ -38,7 +46,8 @@ class DenseEncoder:
                 neighbours *= self._nearby[: end - first]
             else:
                 neighbours *= places[: end - first, None] + 1 + self._offsets
-            blocks.append(self._scorer.outputs(forms=forms[first:end], neighbours=neighbours))
+            inputs = {self._input: prepared[first:end], "neighbours": neighbours}
+            blocks.append(self._scorer.outputs(**inputs))
         scores, encoding = (
             blocks[0] if len(blocks) == 1 else map(np.vstack, zip(*blocks, strict=True))
         )

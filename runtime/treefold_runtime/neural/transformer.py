@@ -31,6 +31,9 @@ class TransformerEncoder:
             raise model.damaged(f"{name}/tokenizer.json: {error}") from error
         self._scorer = Scorer(model, f"{name}/tagger")
 
+    def prepare(self, forms: np.ndarray) -> np.ndarray:
+        return forms
+
     def run(
         self, words: Sequence[str], offsets: np.ndarray, forms: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:

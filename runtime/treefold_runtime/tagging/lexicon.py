@@ -1,6 +1,6 @@
 """Words as rows of numbers, one number for each word form that the tagger looks at."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 from treefold_runtime.numbering import look_up, numbering
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.word_forms import word_form
+
+Conversion = Callable[[np.ndarray], np.ndarray]  # of each row on its own
 
 
 class Lexicon:
@@ -27,8 +29,16 @@ class Lexicon:
         self._rows = model.array(f"{name}/lexicon", (len(words), len(forms)))
 
     def rows(self, words: Sequence[str]) -> np.ndarray:
+        return self._rows_of(words, self._rows, np.asarray).astype(np.int64)
+
+    def through(self, convert: Conversion) -> Callable[[Sequence[str]], np.ndarray]:
+        """Gives `convert(self.rows(words))`, having converted the listed words once and for all."""
+        table = convert(self._rows.astype(np.int64))
+        return lambda words: self._rows_of(words, table, convert)
+
+    def _rows_of(self, words: Sequence[str], table: np.ndarray, convert: Conversion) -> np.ndarray:
         numbers = look_up(self._numbers, words)
-        rows = self._rows.take(numbers - 1, axis=0).astype(np.int64)
+        rows = table.take(numbers - 1, axis=0)
         missing = (numbers == 0).nonzero()[0]
         if len(missing):
             strangers = [words[position] for position in missing.tolist()]
@@ -36,5 +46,5 @@ class Lexicon:
             columns = [
                 list(map(known.get, map(form, distinct), repeat(0))) for form, known in self._forms
             ]
-            rows[missing] = np.array(columns).T[look_up(distinct, strangers) - 1]
+            rows[missing] = convert(np.array(columns, np.int64).T)[look_up(distinct, strangers) - 1]
         return rows

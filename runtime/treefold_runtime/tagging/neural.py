@@ -13,6 +13,8 @@ from treefold_runtime.tagging.tokens import Tokens
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.tagging import is_pretrained
 
+Hints = Sequence[Sequence[str] | None]
+
 
 class NeuralTagger:
     def __init__(self, model: ModelFile, name: str = "tagger") -> None:
@@ -29,19 +31,24 @@ class NeuralTagger:
         vocabularies = [numbering(model.strings(f"{name}/{form}")) for form in forms]
         self._lexicon = Lexicon(model, forms, vocabularies, name)
         self._hints = [numbering(model.strings(f"{name}/{hint.name}")) for hint in settings.hints]
+        self._unhinted = self._lexicon.through(self._prepared)
 
     def scores(self, tokens: Tokens) -> np.ndarray:
         return self.scores_and_encoding(tokens)[0]
 
     def scores_and_encoding(
-        self, tokens: Tokens, hints: Sequence[Sequence[str] | None] = ()
+        self, tokens: Tokens, hints: Hints = ()
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each of `hints` has a value for every token, or is None."""
-        forms = self._lexicon.rows(tokens.words)
-        if self._hints:
-            given = np.zeros((len(forms), len(self._hints)), dtype=np.int64)
-            for column, values in enumerate(hints):
-                if values is not None:
-                    given[:, column] = look_up(self._hints[column], values)
-            forms = np.concatenate([forms, given], axis=1)
-        return self._encoder.run(tokens.words, tokens.offsets, forms)
+        if all(values is None for values in hints):
+            prepared = self._unhinted(tokens.words)
+        else:
+            prepared = self._prepared(self._lexicon.rows(tokens.words), hints)
+        return self._encoder.run(tokens.words, tokens.offsets, prepared)
+
+    def _prepared(self, forms: np.ndarray, hints: Hints = ()) -> np.ndarray:
+        given = np.zeros((len(forms), len(self._hints)), dtype=np.int64)
+        for column, (numbers, values) in enumerate(zip(self._hints, hints, strict=False)):
+            if values is not None:
+                given[:, column] = look_up(numbers, values)
+        return self._encoder.prepare(np.concatenate([forms, given], axis=1))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_export.neural.dense import dense_encoding
+from treefold_export.neural.dense import in_context, word_vectors
 from treefold_export.neural.transformer import TransformerGraph
 from treefold_export.span.whole.control import Step, always, block_bounds, in_blocks, loop
 from treefold_export.span.whole.tensor import Tensor, owners, ranges
@@ -33,7 +33,8 @@ def encode_dense(encoder: DenseEncoder, forms: Tensor, offsets: Tensor) -> Tenso
 
     def encode(first: Tensor, end: Tensor) -> list[Tensor]:
         neighbours = inside.rows(kinds[first:end]) * ((end - first).range().column() + (steps + 1))
-        name = dense_encoding(forms.graph, encoder, forms[first:end].name, neighbours.name)
+        vectors = word_vectors(forms.graph, encoder, forms[first:end].name)
+        name = in_context(forms.graph, encoder, vectors, neighbours.name)
         return [Tensor(forms.graph, name, np.uint8)]
 
     return in_blocks(offsets[block_bounds(offsets, _BLOCK)], encode)[0]
