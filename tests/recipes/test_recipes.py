@@ -3,9 +3,12 @@ import sys
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import treefold
+from tests.encoders import save_encoder
+from treefold_reference.neural.transformer import load_transformer
 
 ROOT = Path(__file__).parents[2]
 LONG = "( (S (NP (DT The) (JJ old) (NN owl)) (VP (VBD caught) (NP (DT a) (NN vole)))))\n"
@@ -154,3 +157,31 @@ def test_questions_are_made_from_short_clauses():
     short, long = map(str, treefold.read_trees("rebuilt/asked.mrg"))
     assert "id) (NP (DT the) (NN shop)) (VP (VB open))" in short
     assert "id) (NP (DT the) (NN shop)) (VP (VB open) (PP (IN at) (NP (NN noon))))" in long
+
+
+def test_a_sample_has_every_nth_paragraph_of_each_text():
+    write({"a.txt": "a1\na2\na3\na4", "b.txt": "b1\r\nb2\r\n"})
+    run("sample", "a.txt", "b.txt", "--every", 3, "-o", "some.txt")
+    assert read("some.txt") == "a1\na4\nb1\n"
+    assert "c.txt" in run("sample", "a.txt", "c.txt", "--every", 1, "-o", "some.txt", status=1)
+    assert read("some.txt") == "a1\na4\nb1\n"
+
+
+def test_an_unpacked_encoder_has_the_lowest_layers_of_the_fine_tuned_one():
+    save_encoder(Path("tiny"))
+    from treefold_reference.neural.pretrained import Pretrained
+
+    write({"train.mrg": LONG * 40})
+    model = treefold.train("span", "train.mrg", "m.treefold", encoder="tiny")._model
+    run("unpack_encoder", "m.treefold", "--layers", 1, "-o", "lower")
+    tuned, before = load_transformer(model, "tagger"), Pretrained("tiny").weights({})
+    unpacked = Pretrained("lower").weights({})
+    assert unpacked.keys() == {key for key in before if not key.startswith("layer1/")}
+    for key in unpacked.keys() - {"pieces"}:
+        expected = tuned[key] * tuned.get(f"{key}/scales", 1)
+        np.testing.assert_allclose(unpacked[key], expected, atol=1e-6)
+        assert np.abs(before[key] - expected).max() > 1e-4
+
+
+def test_only_a_pretrained_encoder_can_be_unpacked():
+    assert "no span model with a pretrained" in run("unpack_encoder", "span", "-o", "x", status=1)

@@ -1,7 +1,7 @@
 """Loading an encoder of the BERT family with Transformers, and saving its weights as ours."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,8 @@ from treefold_trees.model.tagging import Form, Hint, TransformerSettings
 
 _MOST_PIECES = 8
 _LONGEST_WINDOW = 256  # attention is quadratic, and few sentences are this long
+_POSITIONS = "embeddings.position_embeddings.weight"
+_SEGMENTS = "embeddings.token_type_embeddings.weight"
 
 
 class _Block(NamedTuple):
@@ -96,32 +98,54 @@ class Pretrained:
     def weights(self, tables: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The module's present weights under our names. A matrix is (inputs, outputs)."""
         given = {key: each.cpu().numpy() for key, each in self.module.state_dict().items()}
-        settings, block = self.settings(()), _BLOCKS[self._config.model_type]
-        positions = given["embeddings.position_embeddings.weight"][self._first_position :]
-        first_segment = given.get("embeddings.token_type_embeddings.weight", np.zeros(1))[0]
+        positions = given[_POSITIONS][self._first_position :][: self.settings(()).window + 2]
         weights = {
             **tables,
             "pieces": given["embeddings.word_embeddings.weight"],
-            "positions": positions[: settings.window + 2] + first_segment,
+            "positions": positions + given.get(_SEGMENTS, np.zeros(1))[0],
         }
-
-        def take(ours: str, *theirs: str) -> None:
+        for ours, theirs in self._parts():
             weights[f"{ours}/weights"] = np.hstack([given[f"{key}.weight"].T for key in theirs])
             weights[f"{ours}/bias"] = np.hstack([given[f"{key}.bias"] for key in theirs])
-
-        take("norm", "embeddings.LayerNorm")
-        for number in range(settings.depth):
-            at = {key: f"{block.layers}.{number}.{part}" for key, part in block._asdict().items()}
-            take(f"layer{number}/project", at["query"], at["key"], at["value"])
-            for part in ("mix", "first_norm", "expand", "contract", "second_norm"):
-                take(f"layer{number}/{part}", at[part])
         return weights
+
+    def adopt(self, weights: Mapping[str, np.ndarray]) -> None:
+        """Undo `weights`. The word pieces' vectors stay, because fine-tuning leaves them alone."""
+        given = self.module.state_dict()
+        positions = torch.tensor(weights["positions"]) - given.get(_SEGMENTS, torch.zeros(1))[0]
+        given[_POSITIONS][self._first_position :][: len(positions)] = positions
+        for ours, theirs in self._parts():
+            for our_kind, kind in (("weights", "weight"), ("bias", "bias")):
+                parts = np.split(weights[f"{ours}/{our_kind}"], len(theirs), axis=-1)
+                for key, part in zip(theirs, parts, strict=True):
+                    given[f"{key}.{kind}"].copy_(torch.tensor(part.T))
+
+    def keep_lowest(self, layers: int) -> None:
+        depth = self._config.num_hidden_layers
+        if layers > depth:
+            raise self._refusal(f"it has only {depth} layers")
+        del self.module.get_submodule(_BLOCKS[self._config.model_type].layers)[layers:]
+        self._config.num_hidden_layers = self.module.config.num_hidden_layers = layers
+
+    def save_folder(self, folder: Path) -> None:
+        self.module.save_pretrained(folder)
+        self._tokenizer.save_pretrained(folder)
 
     def save(
         self, model: ModelFile, name: str, tables: Mapping[str, np.ndarray], output: Coding
     ) -> None:
         model.write(f"{name}/tokenizer.json", self.tokenizer_json)
         save_transformer(model, name, self.weights(tables), output)
+
+    def _parts(self) -> Iterator[tuple[str, list[str]]]:
+        """Each of our layers and norms, and those of the module that it holds side by side."""
+        block = _BLOCKS[self._config.model_type]
+        yield "norm", ["embeddings.LayerNorm"]
+        for number in range(self._config.num_hidden_layers):
+            at = {key: f"{block.layers}.{number}.{part}" for key, part in block._asdict().items()}
+            yield f"layer{number}/project", [at["query"], at["key"], at["value"]]
+            for part in ("mix", "first_norm", "expand", "contract", "second_norm"):
+                yield f"layer{number}/{part}", [at[part]]
 
     def _check(self, config: Any) -> None:
         if config.model_type not in _BLOCKS:

@@ -83,9 +83,7 @@ class TransformerEncoder:
         self.vocabularies = Vocabularies.load(model, name, settings.forms, settings.hints)
         self.boundary = model.array(f"{name}/encoding/boundary", (1, settings.width))
         self._pieces = Pieces(model.read(f"{name}/tokenizer.json"), settings)
-        folder = f"{name}/transformer/"
-        members = (each.removesuffix(".npy") for each in model.names() if each.startswith(folder))
-        weights = {member.removeprefix(folder): model.array(member) for member in members}
+        weights = load_transformer(model, name)
         self._transformer = Transformer(settings, weights)
         self._output = Coding(weights["output/step"], weights["output/zero"])
 
@@ -122,6 +120,12 @@ def save_transformer(
     everything = {**weights, "output/step": output.step, "output/zero": output.zero}
     for key, array in round_weights(everything).items():
         model.add_array(f"{name}/transformer/{key}", array)
+
+
+def load_transformer(model: ModelFile, name: str) -> dict[str, np.ndarray]:
+    folder = f"{name}/transformer/"
+    members = (each.removesuffix(".npy") for each in model.names() if each.startswith(folder))
+    return {member.removeprefix(folder): model.array(member) for member in members}
 
 
 def _gelu(x: np.ndarray) -> np.ndarray:

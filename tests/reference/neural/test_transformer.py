@@ -42,6 +42,22 @@ def test_the_states_are_those_of_transformers(kind, tmp_path, monkeypatch):
     np.testing.assert_allclose(unrounded, expected, atol=1e-4)
 
 
+@pytest.mark.parametrize("kind", ["bert", "distilbert", "roberta"])
+def test_weights_can_be_put_back_and_upper_layers_dropped(kind, tmp_path):
+    source = load(save_encoder(tmp_path / "whole", kind))
+    changed = {key: 2 * each + 1 for key, each in source.weights({}).items()}
+    source.adopt(changed)
+    with pytest.raises(InputError, match="it has only 2 layers"):
+        source.keep_lowest(3)
+    source.keep_lowest(1)
+    source.save_folder(tmp_path / "lower")
+    lower = load(tmp_path / "lower")
+    assert lower.settings(()).depth == 1
+    for key, weights in lower.weights({}).items():
+        if key != "pieces":
+            np.testing.assert_allclose(weights, changed[key], atol=1e-6)
+
+
 def test_no_value_of_gelu_is_near_a_tie():
     step_in, step_out = map(
         np.spacing, (transformer.GELU_INPUT_ROUNDER, transformer.GELU_OUTPUT_ROUNDER)
