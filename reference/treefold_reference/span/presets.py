@@ -1,29 +1,31 @@
 """The sizes of a span parser, on the small encoder and on a pretrained one."""
 
 from dataclasses import replace
+from itertools import cycle, islice
 
 from treefold_trees.model.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
 from treefold_trees.model.tagging import DenseTaggerSettings, EncoderLayer, Form, Hint
 
-_WIDTH = 96
-_DILATIONS = (1, 1, 2, 4, 1, 8, 2, 1)
+WIDTH = 96
+LAYERS = 8
+_DILATIONS = (1, 1, 2, 4, 1, 8, 2, 4)
 
-ENCODER = DenseTaggerSettings(
-    forms=(
-        Form("folded", 64),
-        Form("shape", 16, min_count=5),
-        Form("first3", 16, min_count=5),
-        Form("last2", 16, min_count=5),
-        Form("last3", 16, min_count=5),
-        Form("last4", 16, min_count=5),
-    ),
-    hints=(Hint(GIVEN_TAG, 12), Hint(GIVEN_ROOT, 4)),
-    reach=max(_DILATIONS),
-    layers=(
-        EncoderLayer((0,), _WIDTH),
-        *(EncoderLayer((-step, 0, step), _WIDTH, residual=True) for step in _DILATIONS),
-    ),
-)
+
+def dense_encoder(width: int, layers: int) -> DenseTaggerSettings:
+    dilations = (*islice(cycle(_DILATIONS), layers - 1), 1)
+    affixes = (
+        Form(name, 16, min_count=5) for name in ("shape", "first3", "last2", "last3", "last4")
+    )
+    return DenseTaggerSettings(
+        forms=(Form("folded", 64), *affixes),
+        hints=(Hint(GIVEN_TAG, 12), Hint(GIVEN_ROOT, 4)),
+        reach=max(dilations),
+        layers=(
+            EncoderLayer((0,), width),
+            *(EncoderLayer((-step, 0, step), width, residual=True) for step in dilations),
+        ),
+    )
+
 
 SMALL = SpanSettings(
     span_width=48,

@@ -14,12 +14,13 @@ from treefold_reference.span import presets
 from treefold_reference.span.learner import SpanLearner
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress
+from treefold_trees.model.tagging import DenseTaggerSettings
 
 
 def train_span(
     gold: Sequence[Example],
     shards: Sequence[Path],
-    pretrained: EncoderMaker | None,
+    encoder: EncoderMaker | DenseTaggerSettings,
     model: ModelFile,
     iterations: int | None,
     seed: int,
@@ -27,12 +28,13 @@ def train_span(
     progress: Progress,
 ) -> Lessons:
     """`shards` hold a teacher's examples, if any. Returns what was learned from."""
-    settings, recipe = presets.SMALL, DISTILLING if shards else FROM_GOLD
-    if pretrained:
+    if isinstance(encoder, DenseTaggerSettings):
+        settings, recipe = presets.SMALL, DISTILLING if shards else FROM_GOLD
+        encoder = partial(TrainableDense, encoder)
+    else:
         settings, recipe = presets.LARGE, FINE_TUNING
     recipe = replace(recipe, iterations=iterations or recipe.iterations)
     lessons = Lessons(gold, shards, recipe, seed)
-    encoder = pretrained or partial(TrainableDense, presets.ENCODER)
     learner = SpanLearner(settings, encoder, lessons, recipe, seed)
     learner.fit("span parser", checkpoint_path(checkpoints, "span"), progress)
     learner.save(model)

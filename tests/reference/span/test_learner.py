@@ -29,7 +29,7 @@ def examples(golden):
 
 def small_learner(examples, width=8, **recipe):
     layers = [EncoderLayer((-step, 0, step), width, residual=True) for step in (1, 2)]
-    encoder = replace(presets.ENCODER, layers=(EncoderLayer((0,), width), *layers))
+    encoder = replace(presets.dense_encoder(width, 8), layers=(EncoderLayer((0,), width), *layers))
     settings = replace(presets.LARGE, span_width=width, label_width=width)
     recipe = replace(FROM_GOLD, **recipe)
     lessons = Lessons(examples, [], recipe, 0)

@@ -27,8 +27,8 @@ class Stop(Exception):
 
 @pytest.fixture(autouse=True)
 def small_networks(monkeypatch):
-    layers = tuple(replace(layer, width=32) for layer in presets.ENCODER.layers[:3])
-    monkeypatch.setattr(presets, "ENCODER", replace(presets.ENCODER, layers=layers))
+    monkeypatch.setattr(presets, "WIDTH", 32)
+    monkeypatch.setattr(presets, "LAYERS", 2)
     monkeypatch.setattr(presets, "LARGE", replace(presets.LARGE, span_width=16, label_width=16))
 
 
@@ -95,6 +95,19 @@ def test_the_smallest_treebanks_give_a_model(trees, tmp_path):
     (tmp_path / "one.mrg").write_text(trees)
     treefold.train("span", tmp_path / "one.mrg", tmp_path / "one.treefold", iterations=2)
     assert_engines_agree(tmp_path / "one.treefold", [["word"], ["a", "b", "c"]])
+
+
+def test_the_encoder_has_the_size_that_is_asked_for(treebank, tmp_path):
+    model = tmp_path / "m.treefold"
+    parser = treefold.train("span", treebank, model, iterations=1, width=20, layers=9)
+    assert [layer["width"] for layer in parser.manifest["tagger"]["layers"]] == [20] * 10
+    assert_engines_agree(model, [tree.words for tree in treefold.read_trees(treebank)][:5])
+
+
+def test_a_pretrained_encoder_cannot_be_resized(treebank, tmp_path):
+    encoder = save_encoder(tmp_path / "tiny")
+    with pytest.raises(treefold.InputError, match="takes no width or layers"):
+        treefold.train("span", treebank, tmp_path / "m.treefold", encoder=encoder, layers=1)
 
 
 def test_training_resumes_exactly(treebank, tmp_path):

@@ -56,7 +56,11 @@ FAMILY = Family(
         Option("root", str, "Make each sentence one phrase with this label, such as NP."),
         Option("function_tags", bool, "Write function tags, as in NP-SBJ and PP-TMP."),
     ),
-    training_options=(Option("iterations", int, "Passes over the training data.", minimum=1),),
+    training_options=(
+        Option("iterations", int, "Passes over the training data.", minimum=1),
+        Option("width", int, "The units in each layer of the encoder.", minimum=8, maximum=1024),
+        Option("layers", int, "The encoder's layers that see context.", minimum=1, maximum=64),
+    ),
     reports={"heights": _heights, "weights": _weights},
     describe=_describe,
     verified_options=({}, {"nbest": 3, "function_tags": True}),

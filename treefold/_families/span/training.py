@@ -8,6 +8,7 @@ from treefold._teaching import LONGEST_SENTENCE, Labeller, Sentences, label_text
 from treefold_export.span.scorers import export_scorers
 from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.neural.lessons import Example
+from treefold_reference.span import presets
 from treefold_reference.span.chains import example_of, with_doubts
 from treefold_reference.span.training import train_span
 from treefold_trees.errors import InputError
@@ -23,13 +24,18 @@ def train(job: TrainingJob, model: ModelFile) -> None:
         raise InputError("--tagger does not apply: the span parser trains its own tagger")
     if job.preset != "tuned":
         raise InputError(f"the span parser has no {job.preset} preset: it follows no single paper")
+    if job.encoder and job.options.keys() & {"width", "layers"}:
+        raise InputError("a pretrained encoder has its own size, so it takes no width or layers")
+    small = presets.dense_encoder(
+        job.options.get("width", presets.WIDTH), job.options.get("layers", presets.LAYERS)
+    )
     gold = [example_of(tree) for tree in job.train]
     shards = _taught(job, model, job.teacher, gold) if job.teacher else []
     iterations = job.options.get("iterations")
     lessons = train_span(
         gold,
         shards,
-        pretrained_encoder(job),
+        pretrained_encoder(job) or small,
         model,
         iterations,
         job.seed,
