@@ -46,8 +46,11 @@ def test_onnx_own_evaluator_gives_the_same_scores_during_a_parse(model, monkeypa
     sentences = [["The", "lamp", "in", "the", "hall", "flickered", "."], ["Why", "?"]]
     for beam in (1, 2):
         runtime(model).parse(Batch(sentences), {"beam": beam, "nbest": 1})
-    halved = {"tagger/tagger.onnx"} if tuned else set()
-    assert checked == {name for name in model.names() if name.endswith(".onnx")} - halved
+    names = model.names()
+    # Without its first half, the runtime falls back on the tagger's whole graph.
+    monkeypatch.setattr(model, "names", lambda: [n for n in names if n != "tagger/words.onnx"])
+    runtime(model).parse(Batch(sentences), {"beam": 1, "nbest": 1})
+    assert checked == {name for name in names if name.endswith(".onnx")}
 
 
 def test_inputs_and_outputs_are_documented_and_batches_are_dynamic(model):
