@@ -3,8 +3,9 @@
 from dataclasses import replace
 from itertools import cycle, islice
 
+from treefold_reference.neural.shapes import dilated_encoder
 from treefold_trees.model.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
-from treefold_trees.model.tagging import DenseTaggerSettings, EncoderLayer, Form, Hint
+from treefold_trees.model.tagging import DenseTaggerSettings, Hint
 
 WIDTH = 96
 LAYERS = 8
@@ -13,18 +14,7 @@ _DILATIONS = (1, 1, 2, 4, 1, 8, 2, 4)
 
 def dense_encoder(width: int, layers: int) -> DenseTaggerSettings:
     dilations = (*islice(cycle(_DILATIONS), layers - 1), 1)
-    affixes = (
-        Form(name, 16, min_count=5) for name in ("shape", "first3", "last2", "last3", "last4")
-    )
-    return DenseTaggerSettings(
-        forms=(Form("folded", 64), *affixes),
-        hints=(Hint(GIVEN_TAG, 12), Hint(GIVEN_ROOT, 4)),
-        reach=max(dilations),
-        layers=(
-            EncoderLayer((0,), width),
-            *(EncoderLayer((-step, 0, step), width, residual=True) for step in dilations),
-        ),
-    )
+    return dilated_encoder(width, 64, dilations, (Hint(GIVEN_TAG, 12), Hint(GIVEN_ROOT, 4)))
 
 
 SMALL = SpanSettings(

@@ -5,25 +5,16 @@ from dataclasses import dataclass, replace
 from treefold_reference.ccg.preset import PAPER, Cutoff, Preset, templates
 from treefold_reference.neural import recipes
 from treefold_reference.neural.learners import Recipe
+from treefold_reference.neural.shapes import dilated_encoder
 from treefold_trees.ccg.settings import Level, Options
-from treefold_trees.model.tagging import DenseTaggerSettings, EncoderLayer, Form
+from treefold_trees.model.tagging import DenseTaggerSettings
 
 WIDTH = 176
 _DILATIONS = (1, 1, 2, 4, 8, 1)
 
 
 def dense_encoder(width: int) -> DenseTaggerSettings:
-    affixes = (
-        Form(name, 16, min_count=5) for name in ("shape", "first3", "last2", "last3", "last4")
-    )
-    return DenseTaggerSettings(
-        forms=(Form("folded", min(64, width)), *affixes),
-        reach=max(_DILATIONS),
-        layers=(
-            EncoderLayer((0,), width),
-            *(EncoderLayer((-step, 0, step), width, residual=True) for step in _DILATIONS),
-        ),
-    )
+    return dilated_encoder(width, min(64, width), _DILATIONS)
 
 
 FROM_GOLD = replace(recipes.FROM_GOLD, iterations=12, most_words=35_000)
