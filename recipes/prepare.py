@@ -10,7 +10,7 @@ from treebanks import CORPORA, prepare_treebank, words_of
 from unlabelled import prepare_text
 
 from treefold_trees.errors import TreefoldError
-from treefold_trees.system.atomic import refuse_url
+from treefold_trees.io.atomic import refuse_url
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 

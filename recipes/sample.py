@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from treefold import TreefoldError
-from treefold_trees.formats.decoding import read_lines
-from treefold_trees.system.atomic import atomic_write
+from treefold_trees.io.atomic import atomic_write
+from treefold_trees.io.decoding import read_lines
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})

@@ -12,12 +12,12 @@ from cleaning import mend_craft, mend_masc, why_left_out
 
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import read_lines
-from treefold_trees.formats.escaping import escape, unescape
 from treefold_trees.formats.penn import parse_lines, with_root
-from treefold_trees.system.atomic import atomic_write
-from treefold_trees.system.folders import files_in
+from treefold_trees.io.atomic import atomic_write
+from treefold_trees.io.decoding import read_lines
+from treefold_trees.io.folders import files_in
 from treefold_trees.tree import Tree
+from treefold_trees.words.escaping import escape, unescape
 
 _SPLITS = tomllib.loads(Path(__file__).with_name("splits.toml").read_text(encoding="utf-8"))
 # Shorter sentences, such as "Thank you.", recur by chance.

@@ -11,9 +11,9 @@ from pathlib import Path
 from cleaning import CONTACT_DETAILS
 
 from treefold_trees.errors import input_error
-from treefold_trees.formats.decoding import read_lines
-from treefold_trees.system.atomic import atomic_write
-from treefold_trees.system.folders import files_in
+from treefold_trees.io.atomic import atomic_write
+from treefold_trees.io.decoding import read_lines
+from treefold_trees.io.folders import files_in
 
 Run = tuple[str, ...]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from treefold import TreefoldError
-from treefold._models import open_model
-from treefold._teaching import load_pretrained
+from treefold._models.opening import open_model
+from treefold._training.distillation import load_pretrained
 from treefold_reference.neural.transformer import load_transformer
 from treefold_trees.model.manifest import Origin
 

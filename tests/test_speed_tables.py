@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 
 from tests.conftest import REPOSITORY
-from treefold._bundled import BUNDLED
+from treefold._models.catalogue import BUNDLED
 
 RIGHT, WRONG = "(TOP (S (NP (NN Rain)) (VP (VBD fell))))", "(TOP (S (NN Rain) (VBD fell)))"
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from treefold._parse import Parse
     from treefold._parser import Parser, load
-    from treefold._training import train
+    from treefold._training.run import train
     from treefold._treebanks import evaluate, read_trees
     from treefold_trees.errors import InputError, ModelError, TreefoldError
     from treefold_trees.query.pattern import Pattern
@@ -45,7 +45,7 @@ _HOMES = {
     "evaluate": "treefold._treebanks",
     "load": "treefold._parser",
     "read_trees": "treefold._treebanks",
-    "train": "treefold._training",
+    "train": "treefold._training.run",
 }
 
 

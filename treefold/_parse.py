@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.tree import ROOT, Span, Tree, space_as_in
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 if TYPE_CHECKING:
     from treefold._text.sentence import Sentence
@@ -16,7 +16,10 @@ class Parsed:
     """One call's forest, with the user's own tokens for each of its sentences."""
 
     def __init__(
-        self, forest: Forest, tokens: Sequence[Sequence[str]], origins: Sequence["Sentence | None"]
+        self,
+        forest: TreeBatch,
+        tokens: Sequence[Sequence[str]],
+        origins: Sequence["Sentence | None"],
     ) -> None:
         self.forest = forest
         self.tokens = tokens
@@ -26,7 +29,7 @@ class Parsed:
     @classmethod
     def alone(cls, analyses: Sequence[Analysis], origin: "Sentence | None") -> "Parsed":
         """One sentence's trees, best first."""
-        return cls(Forest.from_analyses([analyses]), [analyses[0].tree.words], [origin])
+        return cls(TreeBatch.from_analyses([analyses]), [analyses[0].tree.words], [origin])
 
     def bracketed(self) -> list[str]:
         if self._bracketed is None:

@@ -9,15 +9,22 @@ from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
 
-from treefold._batching import CHARACTERS_A_TOKEN, REFUSED, Answer, Answerer, Request, batches
-from treefold._bundled import DEFAULT_MODEL
-from treefold._models import default_options, family_of, open_model, reading
-from treefold._options import check_count, check_options
+from treefold._engine.batching import (
+    CHARACTERS_A_TOKEN,
+    REFUSED,
+    Answer,
+    Answerer,
+    Request,
+    batches,
+)
+from treefold._engine.requests import Given, given, in_step, request
+from treefold._models.catalogue import DEFAULT_MODEL
+from treefold._models.opening import default_options, family_of, open_model, reading
+from treefold._models.options import check_count, check_options
+from treefold._parallel.workers import ordered_map
 from treefold._parse import Parse
-from treefold._requests import Given, given, in_step, request
 from treefold._text.given_tags import TagCheck
 from treefold._text.tokeniser import Tokeniser
-from treefold._workers import ordered_map
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch, Hardware
 from treefold_trees.model.file import ModelFile

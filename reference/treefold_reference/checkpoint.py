@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from treefold_trees.system.atomic import atomic_write
+from treefold_trees.io.atomic import atomic_write
 
 
 def checkpoint_path(folder: Path | None, name: str) -> Path | None:

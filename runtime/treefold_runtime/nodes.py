@@ -7,7 +7,7 @@ import numpy as np
 
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.ragged import lengths_of, offsets_of, owners, ranges
-from treefold_trees.forest import Forest
+from treefold_trees.tree_batch import TreeBatch
 
 BOUNDARY = 0  # the node that stands beyond either end of a sequence
 
@@ -134,7 +134,7 @@ class Nodes:
         with_probabilities: bool = False,
         details: Mapping[str, Sequence[Any]] | None = None,
         all_used: bool = False,
-    ) -> Forest:
+    ) -> TreeBatch:
         """One tree per sequence, its symbols under the root. Chunks labelled as the root vanish.
 
         `all_used` promises that each node is in exactly one tree, and the trees in the order of
@@ -160,7 +160,7 @@ class Nodes:
         order = ((tag_offsets[trees] + starts) * self.count - phrases).argsort()
         trees, phrases = trees[order], phrases[order]
         origins = first_leaves[trees]
-        return Forest(
+        return TreeBatch(
             symbols=self.head_table.symbols,
             sentences=sentences,
             scores=scores,

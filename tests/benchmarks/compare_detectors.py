@@ -14,7 +14,7 @@ from pathlib import Path
 
 from charset_normalizer import from_bytes
 
-from treefold_trees.formats.charsets import UnreadableError, decode
+from treefold_trees.io.charsets import UnreadableError, decode
 
 GROUPS = {
     "Windows-1252": "fr:cp1252 de:cp1252 es:cp1252 pt:cp1252 it:cp1252 sv:cp1252 da:cp1252",

@@ -26,11 +26,11 @@ import plot_speed
 from results import Results
 
 import treefold
-from treefold._bundled import model_path
-from treefold_trees.formats.escaping import escape
+from treefold._models.catalogue import model_path
 from treefold_trees.formats.penn import parse_tree
 from treefold_trees.formats.treebank import load_trees
 from treefold_trees.scoring.brackets import score
+from treefold_trees.words.escaping import escape
 
 BUNDLED_RUNS = (
     *("span", "span-large", "cascade:beam=1", "cascade:beam=4"),

@@ -132,7 +132,7 @@ def compare(train, dev, *names):
     from treefold._text.conventions import learn_conventions
     from treefold_trees.annotation.normalise import normalise
     from treefold_trees.formats.penn import read_treebank
-    from treefold_trees.model.spelling import plain
+    from treefold_trees.words.spelling import plain
 
     conventions = learn_conventions(normalise(t, spell=plain).words for t in read_treebank(train))
     trees = [normalise(tree) for tree in read_treebank(dev)]

@@ -21,7 +21,7 @@ from pathlib import Path
 from results import Results
 
 import treefold
-from treefold._bundled import DEFAULT_MODEL
+from treefold._models.catalogue import DEFAULT_MODEL
 
 TITLE = "The whole command"
 TIMED = {

@@ -5,7 +5,7 @@ import pytest
 
 import treefold
 from treefold._families.cascade.engines import runtime
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_runtime.cascade.hypotheses import best_hypothesis
 from treefold_runtime.chain.normaliser import log_normalisers
 from treefold_runtime.chain.top import top_paths

@@ -4,7 +4,7 @@ import pytest
 
 import treefold
 from treefold._families.ccg.engines import runtime_tagger
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_runtime.ccg.parser import Parser
 from treefold_trees.model.engine import Batch
 

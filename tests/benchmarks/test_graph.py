@@ -3,7 +3,7 @@
 import pytest
 
 from tests.export.span.support import run, session_of, text_of
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_export.span.whole.parser import whole_parser
 
 pytestmark = pytest.mark.benchmark(group="graph")

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import treefold
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_runtime.span.chart import Chart
 from treefold_runtime.span.layout import Layout
 from treefold_runtime.span.scorer import SpanScorer
 from treefold_runtime.tagging.neural import NeuralTagger
 from treefold_runtime.tagging.tokens import Tokens
-from treefold_trees.model.span import SpanSettings
+from treefold_trees.settings.span import SpanSettings
 
 pytestmark = pytest.mark.benchmark(group="span")
 

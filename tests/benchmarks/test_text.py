@@ -3,11 +3,11 @@
 import pytest
 
 from tests.benchmarks.compare_tokenisers import prose
-from treefold._text.formats import read_sentences
+from treefold._input.formats import read_sentences
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.formats.penn import read_treebank
-from treefold_trees.model.spelling import plain_sentences
+from treefold_trees.words.spelling import plain_sentences
 
 
 @pytest.fixture(scope="module")

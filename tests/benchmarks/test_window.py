@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 import treefold
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.nodes import Nodes, Sequences
 from treefold_runtime.ragged import offsets_of
 from treefold_runtime.tagging.tagger import Tagger
 from treefold_runtime.window.chunker import Chunker
 from treefold_runtime.window.conflicts import resolve
-from treefold_runtime.window.settings import Manifest
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.settings.window import Manifest
 
 pytestmark = pytest.mark.benchmark(group="window")
 

@@ -12,8 +12,8 @@ from importlib import import_module
 import click
 
 from treefold._cli.group import cli
-from treefold._families import NAMES, family
-from treefold._models import BUNDLED, open_model
+from treefold._models.families import NAMES, family
+from treefold._models.opening import BUNDLED, open_model
 
 MODULES = ("treefold", "treefold.integrations.nltk", "treefold.integrations.spacy")
 _PROTOCOLS = {"__call__", "__iter__", "__len__", "__getitem__", "__str__", "__eq__", "__hash__"}

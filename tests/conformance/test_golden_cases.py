@@ -10,7 +10,7 @@ from treefold._conformance.answering import answers
 from treefold._conformance.cases import read_expected
 from treefold._conformance.comparison import compare
 from treefold._conformance.golden import golden_models, read_trees
-from treefold._families import NAMES, family
+from treefold._models.families import NAMES, family
 from treefold_trees.model.file import ModelFile
 
 ROOT = REPOSITORY / "golden"

@@ -6,8 +6,8 @@ import onnx
 import pytest
 
 from tests.conftest import REPOSITORY
-from treefold._bundled import BUNDLED, model_path
-from treefold._models import default_options
+from treefold._models.catalogue import BUNDLED, model_path
+from treefold._models.opening import default_options
 from treefold_trees.model.file import ModelFile
 
 FILES = sorted(

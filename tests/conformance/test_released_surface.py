@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.conformance.surface import MODULES, breaks, surface
-from treefold._bundled import DEFAULT_MODEL
+from treefold._models.catalogue import DEFAULT_MODEL
 
 RELEASED = json.loads(Path(__file__).with_name("surface-0.1.0.json").read_text("utf-8"))
 

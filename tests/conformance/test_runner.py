@@ -12,8 +12,8 @@ from treefold._conformance.answering import answers
 from treefold._conformance.cases import Case, read_expected, write_expected
 from treefold._conformance.comparison import compare
 from treefold._conformance.golden import TREEBANK, Suite, golden_models, read_trees
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.tree import ROOT, Tree
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 CASES = [Case(1, ["Owls", "hoot"]), Case(2, ["(", "é", ")"]), Case(3, ["Go"], {"nbest": 2}, ["VB"])]
 
@@ -33,7 +33,7 @@ class FlatEngine:
             analysis = Analysis(tree, -len(tokens) / 3, False, {"lengths": (len(tokens), 0.5)})
             found = self.spoil(analysis) if tokens[0] == "Owls" else [analysis]
             parses.append(found * options.get("nbest", 1))
-        return Forest.from_analyses(parses)
+        return TreeBatch.from_analyses(parses)
 
 
 def flat(tokens=("Owls", "hoot"), tags="XX", label="S", head=0, probability=0.75):

@@ -8,7 +8,7 @@ import pytest
 from treefold._conformance.golden import TREEBANK, read_trees, tokens_text
 from treefold._conformance.sentences import GOLDEN_TOKENS
 from treefold_trees.formats.penn import parse_tree
-from treefold_trees.model.spelling import plain
+from treefold_trees.words.spelling import plain
 
 TAGS = """CC CD DT EX FW IN JJ JJR JJS LS MD NN NNS NNP NNPS PDT POS PRP PRP$ RB RBR RBS RP SYM TO
 UH VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB HYPH $ `` '' -LRB- -RRB- , . : -NONE-"""

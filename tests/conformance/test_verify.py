@@ -10,7 +10,7 @@ from onnx import numpy_helper
 from treefold._cli.group import cli
 from treefold._conformance.golden import TREEBANK, golden_models
 from treefold._conformance.sentences import read_sentences
-from treefold._families import NAMES, family
+from treefold._models.families import NAMES, family
 from treefold_trees.model.file import ModelFile
 
 WORDS = ["Owls", "hoot"]

@@ -3,7 +3,7 @@ import re
 import subprocess
 import sys
 
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_runtime.tagging.tagger import Tagger
 from treefold_trees.formats.treebank import load_trees
 

@@ -4,9 +4,9 @@ from treefold_reference.levels import tree_to_levels
 from treefold_runtime import ragged
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.nodes import Nodes, Sequences
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.formats.treebank import load_trees
 from treefold_trees.heads import HeadRules
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 RULES = HeadRules.english()
 
@@ -34,7 +34,7 @@ def test_gold_levels_rebuild_the_trees_with_their_heads(golden):
     forest = nodes.forest(sequences, np.arange(count), np.zeros(count), np.zeros(count, bool))
     assert forest.bracketed([tree.words for tree in trees]) == list(map(str, trees))
     assert [forest.tree(i, tree.words) for i, tree in enumerate(trees)] == trees
-    packed = Forest.from_analyses([[Analysis(tree, 0.0)] for tree in trees])
+    packed = TreeBatch.from_analyses([[Analysis(tree, 0.0)] for tree in trees])
     np.testing.assert_array_equal(forest.heads, packed.heads)
 
 

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import treefold
 from treefold._cli.group import cli
-from treefold._families import NAMES
+from treefold._models.families import NAMES
 
 GOLDEN = Path(__file__).parents[2] / "golden"
 TREEBANK = GOLDEN / "treebank.mrg"

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from tests.treefold.support import each_model, parser_of, succeed
-from treefold_trees.formats.escaping import restore_brackets
 from treefold_trees.formats.penn import parse_tree
+from treefold_trees.words.escaping import restore_brackets
 
 AWKWARD = [
     *("the", "cat", "sat", "NASA", "e.g.", "gene(s)", "(", ")", "-LRB-", "[", "a\\", "\\", "/"),

@@ -17,8 +17,8 @@ from tests.treefold.support import (
     summary,
 )
 from treefold import InputError, Tree
-from treefold._batching import MAX_DEPTH, MAX_TOKENS
-from treefold_trees.forest import Analysis, Forest
+from treefold._engine.batching import MAX_DEPTH, MAX_TOKENS
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ class RightBranching:
 
     def parse(self, batch, options):
         self.batches.append(batch)
-        return Forest.from_analyses([[Analysis(self._tree(each), 0.0)] for each in batch.tokens])
+        return TreeBatch.from_analyses([[Analysis(self._tree(each), 0.0)] for each in batch.tokens])
 
     def _tree(self, tokens):
         below = []
@@ -106,7 +106,7 @@ def test_a_parse_pickles_without_its_batch(parser):
 def test_writing_a_parse_builds_no_nodes(parser, monkeypatch):
     parse = parser.parse("The kettle (a red one) boiled.")
     with monkeypatch.context() as patch:
-        patch.setattr(Forest, "tree", None)
+        patch.setattr(TreeBatch, "tree", None)
         written, tags = str(parse), parse.tags
     built = Tree("TOP", parse.children)
     assert (written, tags, parse) == (str(built), built.tags, built)

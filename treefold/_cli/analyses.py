@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from treefold_trees.ccg.corpus import PENN, detect_format, parse_ccg
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import read_lines, source_name
 from treefold_trees.formats.penn import Located, parse_lines, treebank_files
+from treefold_trees.io.decoding import read_lines, source_name
 
 Analysis = Located | Sentence
 

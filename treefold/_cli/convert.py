@@ -18,7 +18,7 @@ from treefold._cli.shared import (
     skip_bad_option,
     warn_of_skipped,
 )
-from treefold._conllu import to_conllu
+from treefold._output.conllu import to_conllu
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.binarising import BRANCHINGS, Branching
 from treefold_trees.ccg.auto import format_auto
@@ -26,11 +26,11 @@ from treefold_trees.ccg.conversion.convert import ConversionError, convert
 from treefold_trees.ccg.dependencies import format_dependencies, format_parg
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation, Sentence
 from treefold_trees.errors import InputError
-from treefold_trees.formats.escaping import escape
 from treefold_trees.formats.penn import Located, treebank_files, with_root
 from treefold_trees.head_audit import HeadAudit
 from treefold_trees.heads import HeadRules
 from treefold_trees.tree import Tree, head_positions
+from treefold_trees.words.escaping import escape
 
 _CCG_FORMATS = ("ccg", "auto", "supertags", "parg")
 _FORMATS = ("penn", "pretty", "tokens", "tagged", "jsonl", "deps", *_CCG_FORMATS)

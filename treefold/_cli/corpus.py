@@ -11,9 +11,9 @@ from treefold._cli.flags import ParsingCommand
 from treefold._cli.parse import make_pipeline, parsing_options
 from treefold._cli.progress import show_progress
 from treefold._cli.shared import output_folder_option, warn
-from treefold._cluster import cluster_map
-from treefold._corpus import Corpus, Mapper
-from treefold._workers import ordered_map, usable_cores
+from treefold._corpus.runs import Corpus, Mapper
+from treefold._parallel.cluster import cluster_map
+from treefold._parallel.workers import ordered_map, usable_cores
 
 
 @click.command("corpus", cls=ParsingCommand, short_help="Parse a large corpus in resumable shards.")

@@ -13,9 +13,9 @@ from treefold_trees.ccg.drawing import draw_derivation
 from treefold_trees.display.canvas import Canvas
 from treefold_trees.display.svg import draw_tree
 from treefold_trees.errors import input_error
-from treefold_trees.formats.decoding import source_name
 from treefold_trees.formats.penn import Located, with_root
 from treefold_trees.heads import HeadRules
+from treefold_trees.io.decoding import source_name
 from treefold_trees.query.pattern import Pattern
 from treefold_trees.tree import Tree
 

@@ -17,21 +17,21 @@ from treefold._cli.shared import (
     warn_of_skipped,
 )
 from treefold._cli.tables import format_tables
-from treefold._families.spec import Table
+from treefold._models.families import Table
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.annotation.tagsets import punctuation_tags
 from treefold_trees.ccg.conversion.convert import ConversionError, convert
 from treefold_trees.ccg.derivation import Derivation, Sentence
 from treefold_trees.ccg.evaluation import score_derivations
 from treefold_trees.errors import InputError
-from treefold_trees.formats.decoding import is_stdin
-from treefold_trees.formats.escaping import escape
 from treefold_trees.formats.penn import Located, with_root
+from treefold_trees.io.decoding import is_stdin
 from treefold_trees.scoring import evalb
 from treefold_trees.scoring.brackets import Counts, Score, SentenceScore, score
 from treefold_trees.scoring.functions import score_functions
 from treefold_trees.scoring.parameters import COLLINS, Parameters
 from treefold_trees.tree import ROOT, Tree
+from treefold_trees.words.escaping import escape
 
 Figures = dict[str, Any]
 

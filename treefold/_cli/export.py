@@ -6,11 +6,11 @@ from pathlib import Path, PureWindowsPath
 import click
 
 from treefold._cli.shared import output_folder_option
-from treefold._models import open_model, reading
+from treefold._models.opening import open_model, reading
 from treefold._parser import Parser
 from treefold_trees.errors import InputError
+from treefold_trees.io.atomic import atomic_write
 from treefold_trees.model.file import MANIFEST, ModelFile
-from treefold_trees.system.atomic import atomic_write
 
 
 @click.command("export", short_help="Write a model's ONNX graphs and tables as plain files.")

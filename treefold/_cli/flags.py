@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from treefold._families import NAMES, family
-from treefold._families.spec import Family, Option
+from treefold._models.families import NAMES, Family, Option, family
 
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
 

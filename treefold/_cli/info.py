@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from treefold._bundled import DEFAULT_MODEL, model_path
 from treefold._cli.shared import json_option
 from treefold._cli.tables import format_tables, tables_as_json
-from treefold._models import default_options, family_of, open_model, reading
+from treefold._models.catalogue import DEFAULT_MODEL, model_path
+from treefold._models.opening import default_options, family_of, open_model, reading
 from treefold_trees.model.manifest import Origin
 
 _LONGEST_SETTING = 60

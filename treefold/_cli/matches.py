@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from treefold._jsonl import to_json
+from treefold._output.jsonl import to_json
 from treefold_trees.heads import HeadRules
 from treefold_trees.query.flat import FlatTree
 from treefold_trees.query.pattern import Match, Pattern

@@ -9,11 +9,11 @@ from typing import TypeVar
 from treefold._cli.analyses import Analysis, parse_analyses, read_analyses
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import is_stdin, read_lines, source_name
 from treefold_trees.formats.penn import Located
 from treefold_trees.formats.records import ROOT_LABELS
-from treefold_trees.model.spelling import plain
+from treefold_trees.io.decoding import is_stdin, read_lines, source_name
 from treefold_trees.scoring.evalb import Rootless
+from treefold_trees.words.spelling import plain
 
 Gold = TypeVar("Gold")
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import click
 
-from treefold._bundled import model_path
 from treefold._cli.flags import ParsingCommand
 from treefold._cli.progress import show_progress
 from treefold._cli.shared import (
@@ -20,13 +19,14 @@ from treefold._cli.shared import (
     output_file_option,
     warn,
 )
-from treefold._output import OUTPUT_FORMATS, default_format, names_records
+from treefold._corpus.pipeline import Pipeline
+from treefold._input.formats import INPUT_FORMATS, RECORD_FORMATS
+from treefold._input.records import DEFAULT_FIELD, Fields
+from treefold._models.catalogue import model_path
+from treefold._output.formats import OUTPUT_FORMATS, default_format, names_records
 from treefold._parser import ENGINES, load
-from treefold._streams import Pipeline
-from treefold._text.formats import INPUT_FORMATS, RECORD_FORMATS
-from treefold._text.records import DEFAULT_FIELD, Fields
 from treefold_trees.errors import input_error
-from treefold_trees.formats.decoding import STDIN, read_lines
+from treefold_trees.io.decoding import STDIN, read_lines
 from treefold_trees.model.progress import silent
 
 # More than a batch makes, since those objects are freed without the collector.

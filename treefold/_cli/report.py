@@ -7,7 +7,6 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from treefold._bundled import DEFAULT_MODEL
 from treefold._cli.progress import show_progress
 from treefold._cli.shared import (
     encoding_option,
@@ -17,11 +16,12 @@ from treefold._cli.shared import (
     warn_of_skipped,
 )
 from treefold._cli.tables import format_tables, tables_as_json
-from treefold._families import family as family_named
-from treefold._families.spec import ReportJob
-from treefold._models import family_of, open_model
+from treefold._models.catalogue import DEFAULT_MODEL
+from treefold._models.families import ReportJob
+from treefold._models.families import family as family_named
+from treefold._models.opening import family_of, open_model
 from treefold._parser import Parser
-from treefold._training import read_gold
+from treefold._training.run import read_gold
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of

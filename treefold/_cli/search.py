@@ -21,9 +21,9 @@ from treefold._cli.shared import (
     warn_of_skipped,
 )
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import STDIN, read_lines, source_name
 from treefold_trees.formats.penn import treebank_files
 from treefold_trees.heads import HeadRules
+from treefold_trees.io.decoding import STDIN, read_lines, source_name
 from treefold_trees.model.progress import silent
 from treefold_trees.query.pattern import Pattern
 

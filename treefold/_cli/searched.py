@@ -11,16 +11,16 @@ from typing import Any
 from treefold._cli.analyses import parse_analyses
 from treefold._cli.matches import Finder, Findings
 from treefold._cli.shared import warn
-from treefold._jsonl import record_members
+from treefold._corpus.pipeline import Pipeline, Task
+from treefold._output.jsonl import record_members
+from treefold._parallel.workers import ordered_map
 from treefold._parse import Parse
-from treefold._streams import Pipeline, Task
-from treefold._workers import ordered_map
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import Source, is_stdin, read_lines, source_name
 from treefold_trees.formats.penn import Located, parse_tree
 from treefold_trees.head_audit import HeadAudit
 from treefold_trees.heads import HeadRules
-from treefold_trees.system.folders import files_in
+from treefold_trees.io.decoding import Source, is_stdin, read_lines, source_name
+from treefold_trees.io.folders import files_in
 from treefold_trees.tree import Tree, fold
 
 # A file, a sentence's number in it, and what was found there.

@@ -9,9 +9,9 @@ from typing import Any, BinaryIO
 
 import click
 
-from treefold._bundled import BUNDLED, DEFAULT_MODEL
+from treefold._models.catalogue import BUNDLED, DEFAULT_MODEL
 from treefold_trees.errors import InputError
-from treefold_trees.system.atomic import atomic_write, refuse_url
+from treefold_trees.io.atomic import atomic_write, refuse_url
 
 _BAD_TREES_NAMED = 10
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from treefold._families.spec import Table
+from treefold._models.families import Table
 
 
 def format_tables(tables: Sequence[Table]) -> str:

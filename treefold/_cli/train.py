@@ -13,8 +13,8 @@ from treefold._cli.shared import (
     skip_bad_option,
     warn_of_skipped,
 )
-from treefold._families import NAMES
-from treefold._training import PRESETS, Training
+from treefold._models.families import NAMES
+from treefold._training.run import PRESETS, Training
 
 
 @click.command("train", cls=TrainingCommand, short_help="Train a model on a treebank.")

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from treefold._batching import MAX_TOKENS
 from treefold._cli.flags import ParsingCommand
 from treefold._cli.progress import show_progress
 from treefold._cli.shared import (
@@ -21,12 +20,13 @@ from treefold._conformance.answering import LoadedEngine, answers
 from treefold._conformance.cases import Case
 from treefold._conformance.comparison import compare
 from treefold._conformance.sentences import FORMATS, GOLDEN_TOKENS, Found, read_sentences
-from treefold._models import family_of, open_model
-from treefold._options import check_options
+from treefold._engine.batching import MAX_TOKENS
+from treefold._models.opening import family_of, open_model
+from treefold._models.options import check_options
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import source_name
+from treefold_trees.io.decoding import source_name
 from treefold_trees.model.progress import Progress
-from treefold_trees.model.spelling import plain_sentences
+from treefold_trees.words.spelling import plain_sentences
 
 _COUNT = click.IntRange(min=1)
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from treefold._batching import batches
 from treefold._conformance.cases import Answer, Case
+from treefold._engine.batching import batches
+from treefold._parallel.workers import ordered_map
 from treefold._parser import Parser
-from treefold._workers import ordered_map
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch, Engine
 from treefold_trees.model.file import ModelFile
+from treefold_trees.tree_batch import TreeBatch
 
 
 class LoadedEngine:
@@ -26,7 +26,7 @@ class LoadedEngine:
         self._parser = Parser(model, name, {})
         self.batch_tokens = self._parser._batch_tokens
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         parser = self._parser
         return parser._engine.parse(batch, parser.options | parser._checked(options))
 
@@ -58,7 +58,7 @@ def _answer_batch(engine: Engine, cases: Sequence[Case]) -> list[Answer]:
     return found
 
 
-def _facts(forest: Forest, index: int) -> dict[str, Any]:
+def _facts(forest: TreeBatch, index: int) -> dict[str, Any]:
     """All that the forest says of one tree, except for its brackets."""
     own = slice(forest.phrase_offsets[index], forest.phrase_offsets[index + 1])
     facts: dict[str, Any] = {

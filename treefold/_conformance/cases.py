@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from treefold_trees.errors import input_error
-from treefold_trees.formats.decoding import Source, read_lines, source_name
-from treefold_trees.system.atomic import atomic_write
+from treefold_trees.io.atomic import atomic_write
+from treefold_trees.io.decoding import Source, read_lines, source_name
 
 Answer = list[dict[str, Any]]  # a sentence's parses as JSON, best first
 

@@ -9,14 +9,14 @@ from typing import Any
 
 from treefold._conformance.answering import LoadedEngine, answers
 from treefold._conformance.cases import Case, write_expected
-from treefold._families import NAMES, family
-from treefold._training import train
+from treefold._models.families import NAMES, family
+from treefold._training.run import train
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.errors import input_error
 from treefold_trees.formats.penn import read_treebank
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.spelling import plain_sentences
 from treefold_trees.tree import Tree
+from treefold_trees.words.spelling import plain_sentences
 
 TREEBANK = "treebank.mrg"
 PLAN = "cases.json"

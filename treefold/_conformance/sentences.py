@@ -6,12 +6,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from treefold._text.annotated import read_conllu, read_tagged, split_tokens
+from treefold._input.annotated import read_conllu, read_tagged, split_tokens
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.ccg.corpus import PENN, detect_format, parse_ccg
 from treefold_trees.errors import InputError
-from treefold_trees.formats.decoding import Source, read_lines, source_name
 from treefold_trees.formats.penn import parse_lines, treebank_files, with_root
+from treefold_trees.io.decoding import Source, read_lines, source_name
 
 FORMATS = ("penn", "ccg", "conllu", "tokens", "tagged")
 GOLDEN_TOKENS = Path(__file__).with_name("golden.tokens")

@@ -3,13 +3,3 @@
 Each module here defines `FAMILY`. It imports its engines inside its functions, so that parsing
 loads the one engine that it uses.
 """
-
-from importlib import import_module
-
-from treefold._families.spec import Family
-
-NAMES = ("span", "cascade", "window", "boosted", "ccg")
-
-
-def family(name: str) -> Family:
-    return import_module(f"{__name__}.{name}").FAMILY

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from treefold._families.spec import TrainingJob
+from treefold._models.families import TrainingJob
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TaggerSettings
+from treefold_trees.settings.encoders import TaggerSettings
 from treefold_trees.tree import Tree
 
 if TYPE_CHECKING:

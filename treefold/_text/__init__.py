@@ -1,1 +1,1 @@
-"""Sentence splitting, tokenising and the input formats."""
+"""Sentence splitting and tokenising."""

@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import pairwise
 from unicodedata import category, normalize
 
-from treefold_trees.model.spelling import plain
+from treefold_trees.words.spelling import plain
 
 DASH = "—"
 

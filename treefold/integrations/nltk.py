@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import tee
 from typing import Any
 
-from treefold._bundled import DEFAULT_MODEL
+from treefold._models.catalogue import DEFAULT_MODEL
 from treefold._parse import Parse
 from treefold._parser import Parser, load
 from treefold_trees.errors import InputError
-from treefold_trees.formats.escaping import escape, restore_brackets, unescape
 from treefold_trees.formats.penn import with_root
 from treefold_trees.heads import HeadRules
 from treefold_trees.tree import Tree, fold
+from treefold_trees.words.escaping import escape, restore_brackets, unescape
 
 try:
     from nltk.parse.api import ParserI

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from treefold._bundled import DEFAULT_MODEL
+from treefold._models.catalogue import DEFAULT_MODEL
 from treefold._parser import Parser
 from treefold_trees.errors import InputError
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from treefold_trees.annotation.tagsets import has_penn_tags, punctuation_tags
 from treefold_trees.errors import input_error
-from treefold_trees.formats.decoding import Source, read_lines, source_name
+from treefold_trees.io.decoding import Source, read_lines, source_name
 from treefold_trees.labels import base_label
 from treefold_trees.tree import Tree, fold
 

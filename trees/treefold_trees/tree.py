@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from treefold_trees.binarising import Branching, binarised, unbinarised
 from treefold_trees.display.pretty import pretty
 from treefold_trees.display.svg import to_svg
-from treefold_trees.formats.escaping import escape
 from treefold_trees.labels import EMPTY_TAG, function_tags, is_a
+from treefold_trees.words.escaping import escape
 
 if TYPE_CHECKING:
     from treefold_trees.query.pattern import Pattern

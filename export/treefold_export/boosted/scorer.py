@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from onnx import helper
 
-from treefold_export.graph import GraphBuilder
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.boosted.decision_trees import LEAF, Ensemble
 from treefold_reference.boosted.groups import PREDICATES, Group
 from treefold_reference.boosted.model import BoostedModel

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.ccg.features import ATOM_BITS, GRID_BITS, LinearModel
-from treefold_trees.ccg.settings import Layout
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout
 
 
 def add_graphs(model: ModelFile) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.linear.templates import WEIGHT_BITS, TemplateCrf
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
 from treefold_export.neural.layers import activations_of
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.neural.dense import DenseEncoder
 
 

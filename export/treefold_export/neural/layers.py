@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.neural.integer import Layer
 
 

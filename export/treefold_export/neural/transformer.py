@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
 from treefold_export.neural.layers import late_one
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.neural.integer import ZERO_BYTE
 from treefold_reference.neural.transformer import (
     GELU_INPUT_ROUNDER,
@@ -12,7 +12,7 @@ from treefold_reference.neural.transformer import (
     SMALLEST_PEAK,
 )
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TransformerSettings
+from treefold_trees.settings.encoders import TransformerSettings
 
 _ZERO = np.uint8(ZERO_BYTE)
 _LAST_AXIS = np.array([1])

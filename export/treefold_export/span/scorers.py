@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder, Shape
 from treefold_export.neural.layers import activations_of, scores_of
+from treefold_export.ops.graph import GraphBuilder, Shape
 from treefold_reference.neural.integer import ZERO_BYTE
 from treefold_reference.span.scorer import SpanLayers
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.span import LARGEST_SCORE, SCORE_UNITS
+from treefold_trees.settings.span import LARGEST_SCORE, SCORE_UNITS
 
 
 class Fenceposts(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder, Shape
 from treefold_export.neural.dense import forms_input, in_context, neighbours_input, word_vectors
 from treefold_export.neural.layers import scores_of
 from treefold_export.neural.transformer import TransformerGraph
+from treefold_export.ops.graph import GraphBuilder, Shape
 from treefold_export.tagging.lexicon import add_lexicon
 from treefold_reference.neural.dense import DenseEncoder
 from treefold_reference.tagging.neural import NeuralTagger

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.window.features import is_per_daughter
 from treefold_reference.window.linear import WEIGHT_BITS, LinearModel
 from treefold_trees.errors import ModelError

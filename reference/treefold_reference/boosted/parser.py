@@ -15,10 +15,10 @@ from treefold_reference.boosted.preprocessing import kept_positions, pieces
 from treefold_reference.boosted.search import COST_UNITS, Agenda, Result, search
 from treefold_reference.boosted.states import Inference, Item, State
 from treefold_reference.tagging.tagger import Tagger
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.tree import ROOT, Tree
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class BoostedParser:
     def _tagger(self) -> Tagger:
         return Tagger(self._file)
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         budget = msgspec.convert(options, Options).budget
         tags = batch.tags or [self._tagger.tag(words) for words in batch.tokens]
         sentences = zip(batch.tokens, tags, strict=True)
-        return Forest.from_analyses([[self.analyse(*s, budget)] for s in sentences])
+        return TreeBatch.from_analyses([[self.analyse(*s, budget)] for s in sentences])
 
     def analyse(self, words: Sequence[str], tags: Sequence[str], budget: int) -> Analysis:
         conventions, longest = self.model.conventions, self.model.settings.longest_piece

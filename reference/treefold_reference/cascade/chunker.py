@@ -6,8 +6,8 @@ from treefold_reference.cascade.attributes import node_columns
 from treefold_reference.levels import Node
 from treefold_reference.linear.chain_crf import Chain
 from treefold_reference.linear.templates import TemplateCrf
-from treefold_trees.model.cascade import TemplateChunkerSettings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import TemplateChunkerSettings
 
 
 class TemplateChunker:

@@ -14,7 +14,7 @@ from treefold_reference.cascade.bio import Bio
 from treefold_reference.levels import Node, apply_chunks, tagged_sequence
 from treefold_reference.linear.chain_crf import Chain, best_sequences
 from treefold_trees.heads import HeadRules
-from treefold_trees.model.cascade import SearchLimits
+from treefold_trees.settings.cascade import SearchLimits
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from treefold_reference.levels import Node
 from treefold_reference.linear.chain_crf import Chain
 from treefold_reference.tagging.tagger import TagScorer
 from treefold_reference.tagging.templates import TemplateTagger
-from treefold_trees.forest import Analysis, Forest
-from treefold_trees.model.cascade import CascadeOptions, CascadeSettings
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.settings.cascade import CascadeOptions, CascadeSettings
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 
 class Chunker(Protocol):
@@ -33,9 +33,9 @@ class Cascade:
         self.rules, self.limits = head_rules_of(model), settings.search
         self.tagger, self.chunker = self._load_scorers(model)
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         chosen, tags = CascadeOptions(**options), batch.tags or repeat(None)
-        return Forest.from_analyses(
+        return TreeBatch.from_analyses(
             [
                 self.parse_sentence(words, given, chosen.beam, chosen.nbest)
                 for words, given in zip(batch.tokens, tags, strict=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from treefold_reference.linear.templates import parse_templates
-from treefold_trees.model.cascade import CascadeOptions, SearchLimits, TemplateChunkerSettings
+from treefold_trees.settings.cascade import CascadeOptions, SearchLimits, TemplateChunkerSettings
 
 _TABLE_1 = """
     symbol[-2], symbol[-1], symbol[0], symbol[1], symbol[2],

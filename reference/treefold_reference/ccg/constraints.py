@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from treefold_trees.ccg.derivation import Derivation
-from treefold_trees.ccg.settings import Marks
+from treefold_trees.settings.ccg import Marks
 from treefold_trees.tree import Span
 
 OUTSIDE_CHUNK, BEGINS_CHUNK, INSIDE_CHUNK = CHUNK_LABELS = range(3)

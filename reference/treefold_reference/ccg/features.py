@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from treefold_trees.ccg.settings import Template
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Template
 
 ATOM_BITS = 21
 GRID_BITS = 8  # weights and log probabilities are multiples of 1/256

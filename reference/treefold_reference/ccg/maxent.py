@@ -11,8 +11,8 @@ import numpy as np
 
 from treefold_reference.ccg.features import GRID_BITS, OUTSIDE, Encoded, LinearModel
 from treefold_reference.linear.grid import to_grid
-from treefold_trees.ccg.settings import Layout, MaxentLayout
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout, MaxentLayout
 
 REACH = 2
 

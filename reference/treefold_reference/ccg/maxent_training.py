@@ -19,7 +19,7 @@ from treefold_reference.ccg.features import (
 )
 from treefold_reference.ccg.maxent import MaxentTagger, TagDictionary, window_atoms
 from treefold_reference.ccg.preset import MaxentSettings
-from treefold_trees.ccg.settings import Template
+from treefold_trees.settings.ccg import Template
 
 
 class MaxentProblem:

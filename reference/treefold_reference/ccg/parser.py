@@ -20,8 +20,8 @@ from treefold_trees.ccg.categories import TOP
 from treefold_trees.ccg.derivation import Derivation
 from treefold_trees.ccg.pieces import cut, spans_within
 from treefold_trees.ccg.rule_table import RuleTable
-from treefold_trees.ccg.settings import Layout, Options
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout, Options
 from treefold_trees.tree import Span
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from treefold_trees.ccg.settings import Level, Marks, Settings, Template, Thresholds
+from treefold_trees.settings.ccg import Level, Marks, Settings, Template, Thresholds
 
 
 def templates(text: str) -> tuple[Template, ...]:

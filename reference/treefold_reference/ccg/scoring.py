@@ -13,8 +13,8 @@ from typing import Any, Self
 import numpy as np
 
 from treefold_reference.ccg.features import Encoded, LinearModel
-from treefold_trees.ccg.settings import LONGEST_PIECE, Layout
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import LONGEST_PIECE, Layout
 
 Atoms = dict[str, Any]
 Weights = dict[str, LinearModel]  # by part: leaves, roots, unary, binary

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from treefold_reference.ccg.chart import Chart
 from treefold_reference.ccg.constraints import Constraints
 from treefold_reference.ccg.supertagger import Candidate
-from treefold_trees.ccg.settings import Options
+from treefold_trees.settings.ccg import Options
 from treefold_trees.tree import Span
 
 Levels = Iterator[list[Candidate]]

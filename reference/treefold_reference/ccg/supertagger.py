@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treefold_trees.ccg.settings import Level
+from treefold_trees.settings.ccg import Level
 
 
 class Candidate(NamedTuple):

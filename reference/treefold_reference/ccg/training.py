@@ -30,10 +30,10 @@ from treefold_trees.ccg.categories import Category
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation, Sentence
 from treefold_trees.ccg.grammar import violation
 from treefold_trees.ccg.rule_table import RuleTable
-from treefold_trees.ccg.settings import Layout
+from treefold_trees.collector import collector_paused
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress, silent
-from treefold_trees.system.collector import collector_paused
+from treefold_trees.settings.ccg import Layout
 from treefold_trees.tree import Span
 
 _IMPOSSIBLE = -30.0  # stands for the log probability of a gold category that the dictionary bars

@@ -7,7 +7,7 @@ import numpy as np
 from treefold_reference.neural.forms import Hints, Vocabularies, neighbours
 from treefold_reference.neural.integer import Layer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import DenseTaggerSettings, Form, Hint
+from treefold_trees.settings.encoders import DenseTaggerSettings, Form, Hint
 
 
 class DenseEncoder:

@@ -14,7 +14,13 @@ from treefold_reference.neural.network import Forward, Network
 from treefold_reference.neural.rounding import Rounding
 from treefold_reference.neural.tape import Value
 from treefold_reference.neural.trainer import Companion
-from treefold_trees.model.tagging import UNKNOWN, DenseTaggerSettings, EncoderSettings, Form, Hint
+from treefold_trees.settings.encoders import (
+    UNKNOWN,
+    DenseTaggerSettings,
+    EncoderSettings,
+    Form,
+    Hint,
+)
 
 _TABLE_SPREAD = 0.1  # rare words get few updates, so their random start must be faint
 _RESIDUAL_GAIN = 0.3

@@ -15,8 +15,8 @@ from treefold_reference.neural.pretrained import Pretrained
 from treefold_reference.neural.rounding import Rounding
 from treefold_reference.neural.tape import Value
 from treefold_reference.neural.trainer import Companion
-from treefold_trees.model.pieces import Pieces
-from treefold_trees.model.tagging import EncoderSettings
+from treefold_trees.settings.encoders import EncoderSettings
+from treefold_trees.words.pieces import Pieces
 
 _TABLE_RATE_FACTOR = 3
 _LARGEST_GRADIENT = 1.0

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import UNKNOWN, Form, Hint
-from treefold_trees.model.word_forms import word_form
+from treefold_trees.settings.encoders import UNKNOWN, Form, Hint
+from treefold_trees.words.word_forms import word_form
 
 # For each hint, its value or None on each token; or None, if it is given for no token.
 Hints = Sequence[Sequence[str | None] | None]

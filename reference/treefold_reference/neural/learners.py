@@ -19,7 +19,7 @@ from treefold_reference.neural.tape import Value
 from treefold_reference.neural.trainer import Companion, Rates, fit
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress
-from treefold_trees.model.tagging import EncoderSettings
+from treefold_trees.settings.encoders import EncoderSettings
 
 _CALIBRATION_SENTENCES = 600
 _CALIBRATION_BATCH = 50

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from treefold_trees.system.atomic import atomic_write
-from treefold_trees.system.collector import collector_paused
+from treefold_trees.collector import collector_paused
+from treefold_trees.io.atomic import atomic_write
 
 _FEWEST_BATCHES = 20  # a pass's; a small treebank gets smaller batches
 _MOST_WORDS_COUNTED = 1_000_000

@@ -13,7 +13,7 @@ from treefold_reference.neural.integer import Coding
 from treefold_reference.neural.transformer import save_transformer
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import Form, Hint, TransformerSettings
+from treefold_trees.settings.encoders import Form, Hint, TransformerSettings
 
 _MOST_PIECES = 8
 _LONGEST_WINDOW = 256  # attention is quadratic, and few sentences are this long

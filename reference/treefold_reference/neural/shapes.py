@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from treefold_trees.model.tagging import DenseTaggerSettings, EncoderLayer, Form, Hint
+from treefold_trees.settings.encoders import DenseTaggerSettings, EncoderLayer, Form, Hint
 
 _SPELLINGS = ("shape", "first3", "last2", "last3", "last4")
 

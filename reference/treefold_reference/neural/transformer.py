@@ -19,8 +19,8 @@ from scipy.special import erf, softmax
 from treefold_reference.neural.forms import Hints, Vocabularies
 from treefold_reference.neural.integer import LARGEST_WEIGHT, Coding
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.pieces import Pieces
-from treefold_trees.model.tagging import TransformerSettings
+from treefold_trees.settings.encoders import TransformerSettings
+from treefold_trees.words.pieces import Pieces
 
 LARGEST_INPUT = 127
 SMALLEST_PEAK = 1e-6

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from treefold_reference.neural.lessons import Example
 from treefold_trees.labels import base_label
-from treefold_trees.model.span import SpanSettings
+from treefold_trees.settings.span import SpanSettings
 from treefold_trees.tree import Span, Tree
 
 _JOINT = " "  # no label holds whitespace

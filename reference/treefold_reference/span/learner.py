@@ -15,7 +15,7 @@ from treefold_reference.neural.network import Forward
 from treefold_reference.neural.rounding import Rounding
 from treefold_reference.neural.tape import Value
 from treefold_reference.span.chains import chains_of, root_label, with_chains
-from treefold_trees.model.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
+from treefold_trees.settings.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
 
 _HINTED_SHARE = 0.08  # of sentences, for each hint
 _INSIDE_FACTOR = 0.125  # keeps the sum over a span's words as small as the terms of its ends

@@ -9,12 +9,12 @@ from treefold_reference.linear.grid import to_grid
 from treefold_reference.span.scorer import SentenceScorer, SpanLayers
 from treefold_reference.span.search import Bracketing, best_bracketings
 from treefold_reference.tagging.neural import NeuralTagger
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
-from treefold_trees.model.span import LOG_BITS, SCORE_UNITS, SpanOptions
+from treefold_trees.settings.span import LOG_BITS, SCORE_UNITS, SpanOptions
 from treefold_trees.tree import ROOT, Span, Tree
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 
 class SpanParser:
@@ -22,11 +22,11 @@ class SpanParser:
         self._tagger, self._layers = NeuralTagger(model), SpanLayers(model)
         self._rules, self._settings = head_rules_of(model), self._layers.settings
 
-    def parse(self, batch: Batch, options: SpanOptions) -> Forest:
+    def parse(self, batch: Batch, options: SpanOptions) -> TreeBatch:
         count = len(batch.tokens)
         tags: Sequence[Sequence[str] | None] = batch.tags if batch.tags else [None] * count
         columns = batch.tokens, tags, batch.constraints or [()] * count
-        return Forest.from_analyses(
+        return TreeBatch.from_analyses(
             [self.analyses(*sentence, options) for sentence in zip(*columns, strict=True)]
         )
 

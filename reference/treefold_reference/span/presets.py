@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import cycle, islice
 
 from treefold_reference.neural.shapes import dilated_encoder
-from treefold_trees.model.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
-from treefold_trees.model.tagging import DenseTaggerSettings, Hint
+from treefold_trees.settings.encoders import DenseTaggerSettings, Hint
+from treefold_trees.settings.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
 
 WIDTH = 96
 LAYERS = 8

@@ -16,7 +16,7 @@ from scipy.special import softmax
 
 from treefold_reference.neural.integer import ZERO_BYTE, Layer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.span import LARGEST_SCORE, SCORE_UNITS, SpanSettings
+from treefold_trees.settings.span import LARGEST_SCORE, SCORE_UNITS, SpanSettings
 from treefold_trees.tree import Span
 
 

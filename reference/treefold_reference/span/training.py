@@ -14,7 +14,7 @@ from treefold_reference.span import presets
 from treefold_reference.span.learner import SpanLearner
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress
-from treefold_trees.model.tagging import DenseTaggerSettings
+from treefold_trees.settings.encoders import DenseTaggerSettings
 
 
 def train_span(

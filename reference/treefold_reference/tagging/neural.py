@@ -10,7 +10,7 @@ from treefold_reference.neural.dense import DenseEncoder
 from treefold_reference.neural.integer import Layer
 from treefold_reference.neural.transformer import TransformerEncoder
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import is_pretrained
+from treefold_trees.settings.encoders import is_pretrained
 
 
 class NeuralTagger:

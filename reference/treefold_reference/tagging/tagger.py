@@ -5,7 +5,7 @@ from typing import Protocol
 
 from treefold_reference.linear.chain_crf import Chain, viterbi
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TaggerSettings, load_scorer
+from treefold_trees.settings.encoders import TaggerSettings, load_scorer
 
 _SCORERS = {
     "templates": "treefold_reference.tagging.templates:TemplateTagger",

@@ -9,7 +9,7 @@ from treefold_reference.linear.template_training import TemplateObjective, Templ
 from treefold_reference.linear.templates import attributes_of
 from treefold_reference.tagging.templates import TABLE_3, word_columns
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TemplateTaggerSettings
+from treefold_trees.settings.encoders import TemplateTaggerSettings
 from treefold_trees.tree import Tree
 
 

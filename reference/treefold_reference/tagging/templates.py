@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from treefold_reference.linear.chain_crf import Chain
 from treefold_reference.linear.templates import Columns, TemplateCrf, attributes_of, parse_templates
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TemplateTaggerSettings
-from treefold_trees.model.word_forms import word_form
+from treefold_trees.settings.encoders import TemplateTaggerSettings
+from treefold_trees.words.word_forms import word_form
 
 _AFFIXES = ", ".join(f"prefix{size}[0], suffix{size}[0]" for size in range(1, 11))
 TABLE_3 = parse_templates(f"""

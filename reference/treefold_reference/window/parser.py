@@ -13,10 +13,10 @@ from treefold_reference.window.chunker import Chunker
 from treefold_reference.window.rules import RuleDictionary
 from treefold_reference.window.search import Search
 from treefold_reference.window.settings import Options, Settings
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 
 class WindowParser:
@@ -25,11 +25,11 @@ class WindowParser:
         self._rules = head_rules_of(model)
         self._search = self._open_search(model)
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         chosen = msgspec.convert(options, Options)
         tags = batch.tags or [self._tagger.tag(tokens) for tokens in batch.tokens]
         sentences = zip(batch.tokens, tags, strict=True)
-        return Forest.from_analyses([[self._analyse(*each, chosen)] for each in sentences])
+        return TreeBatch.from_analyses([[self._analyse(*each, chosen)] for each in sentences])
 
     def _open_search(self, model: ModelFile) -> Search:
         settings = model.settings(Settings, "settings")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from treefold_runtime.boosted.settings import Manifest
 from treefold_runtime.boosted.states import NONE, Inferences, Store
 from treefold_runtime.ragged import owners, ranges
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.boosted import Manifest
 from treefold_trees.tree import ROOT
 
 _FAR = 1 << 30

@@ -3,10 +3,10 @@
 import numpy as np
 
 from treefold_runtime.boosted.features import Features
-from treefold_runtime.boosted.settings import Manifest
 from treefold_runtime.boosted.states import Inferences, Store
 from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.boosted import Manifest
 
 COST_UNITS = 2**20
 

@@ -6,10 +6,10 @@ from itertools import repeat
 import numpy as np
 from msgspec.structs import replace
 
-from treefold_runtime.boosted.settings import Group, Manifest
 from treefold_runtime.boosted.states import NONE, Inferences, Store
 from treefold_runtime.ragged import ranges
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.boosted import Group, Manifest
 
 _ANCHORS = ("first", "head", "last", "start", "end", "cursor")
 _FIRST, _HEAD, _LAST, _START, _END = range(5)

@@ -10,15 +10,15 @@ import numpy as np
 from treefold_runtime.boosted.candidates import Candidates
 from treefold_runtime.boosted.costs import COST_UNITS, Costs
 from treefold_runtime.boosted.search import Search
-from treefold_runtime.boosted.settings import Manifest, Options
 from treefold_runtime.boosted.states import NONE, Store
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.ragged import lengths_of, offsets_of, owners, ranges, row_slices
 from treefold_runtime.tagging.tagger import Tagger
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.settings.boosted import Manifest, Options
+from treefold_trees.tree_batch import TreeBatch
 
 # Bounds on one search: its terminals, and its terminals times the budget.
 _MOST_TERMINALS, _LEAST_TERMINALS, _MOST_WORK = 8000, 100, 4 * 10**8
@@ -40,7 +40,7 @@ class BoostedParser:
             self._table = self._table.knowing([self._tagger.tagset])
             self._tagset = self._table.encode(self._tagger.tagset)
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         if batch.tags is None:
             table, tags = self._table, self._tagset[self._tagger.tag(batch.tokens)]
         else:
@@ -63,7 +63,7 @@ class BoostedParser:
         if particle := self._conventions.particle:
             labels[labels == NONE] = len(symbols)
             symbols = [*symbols, particle.label]
-        return Forest(
+        return TreeBatch(
             symbols=symbols,
             sentences=np.arange(len(pieces)),
             scores=-costs / COST_UNITS,

@@ -4,9 +4,9 @@ import numpy as np
 
 from treefold_runtime.boosted.candidates import Candidates
 from treefold_runtime.boosted.costs import COST_UNITS, Costs
-from treefold_runtime.boosted.settings import Settings
 from treefold_runtime.boosted.states import NONE, Inferences, Store
 from treefold_runtime.ragged import lengths_of, owners, ranges
+from treefold_trees.settings.boosted import Settings
 
 _COST_BITS = 44
 _UNBOUNDED = (1 << _COST_BITS) - 1

@@ -14,12 +14,12 @@ from treefold_runtime.heads import HeadTable
 from treefold_runtime.nodes import Nodes
 from treefold_runtime.ragged import best_of_groups, lengths_of, ranges
 from treefold_runtime.tagging.tokens import Tokens
-from treefold_trees.forest import Forest
-from treefold_trees.model.cascade import CascadeOptions, CascadeSettings
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.settings.cascade import CascadeOptions, CascadeSettings
 from treefold_trees.tree import ROOT
+from treefold_trees.tree_batch import TreeBatch
 
 
 class Cascade:
@@ -32,7 +32,7 @@ class Cascade:
         self._label_symbols = self._head_table.encode([ROOT, *labels])
         self._limits = settings.search
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         chosen = CascadeOptions(**options)
         beam, nbest = chosen.beam, chosen.nbest
         width, margin = beam * self._limits.width_per_beam, self._limits.margin
@@ -49,7 +49,7 @@ class Cascade:
         best = best_of_groups(finished.sentences, -finished.scores, nbest)
         return search.nodes.forest(*finished.take(best))
 
-    def parse_greedily(self, batch: Batch, scorers: Scorers) -> Forest:
+    def parse_greedily(self, batch: Batch, scorers: Scorers) -> TreeBatch:
         search = self.search(batch, scorers)
         return search.nodes.forest(*search.greedy(), all_used=True)
 

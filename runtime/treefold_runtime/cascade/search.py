@@ -19,7 +19,7 @@ from treefold_runtime.ragged import (
     row_slices,
 )
 from treefold_runtime.tagging.tokens import Tokens
-from treefold_trees.model.cascade import SearchLimits
+from treefold_trees.settings.cascade import SearchLimits
 
 _POSITIONS_AT_ONCE = 30_000
 

@@ -14,8 +14,8 @@ from treefold_runtime.numbering import look_up
 from treefold_runtime.ragged import offsets_of
 from treefold_runtime.tagging.templates import TemplateTagger
 from treefold_runtime.tagging.tokens import Tokens
-from treefold_trees.model.cascade import TemplateChunkerSettings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import TemplateChunkerSettings
 
 
 class TemplateScorers:

@@ -5,7 +5,7 @@ import numpy as np
 from treefold_runtime.ccg.maxent import MaxentTagger
 from treefold_runtime.ccg.tokens import GRID, Tokens
 from treefold_runtime.ragged import ranges, ranks_within
-from treefold_trees.ccg.settings import Marks
+from treefold_trees.settings.ccg import Marks
 
 _OUTSIDE_CHUNK, _BEGINS_CHUNK, _INSIDE_CHUNK = range(3)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from treefold_runtime.ccg.tokens import Linear, Tokens
 from treefold_runtime.ragged import offsets_of, owners, ranges, row_slices
-from treefold_trees.ccg.settings import Layout, MaxentLayout
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout, MaxentLayout
 
 _TOKENS_AT_ONCE = 4000
 _REACH = 2

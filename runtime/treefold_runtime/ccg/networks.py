@@ -9,9 +9,9 @@ from treefold_runtime.ragged import row_slices
 from treefold_runtime.session import Scorer
 from treefold_runtime.tagging import tokens as tagging
 from treefold_runtime.tagging.neural import NeuralTagger
-from treefold_trees.ccg.settings import Layout, NetworkLayout
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.word_forms import word_form
+from treefold_trees.settings.ccg import Layout, NetworkLayout
+from treefold_trees.words.word_forms import word_form
 
 _TOKENS_AT_ONCE = 512
 _TOKENS_TAGGED_AT_ONCE = 20_000  # a pretrained encoder groups them by their sentences' lengths

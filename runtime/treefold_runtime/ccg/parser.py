@@ -18,11 +18,11 @@ from treefold_runtime.ccg.viterbi import NO_CHILD, PARTS, Features, Viterbi
 from treefold_runtime.ragged import lengths_of, offsets_of, row_slices
 from treefold_trees.ccg.pieces import cut, spans_within
 from treefold_trees.ccg.rule_table import KINDS, RuleTable
-from treefold_trees.ccg.settings import Layout, Options
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout, Options
 from treefold_trees.tree import ROOT
+from treefold_trees.tree_batch import TreeBatch
 
 # Sentences are parsed in groups whose charts could together have about this many entries.
 _ENTRIES_AT_ONCE = 24_000_000
@@ -59,7 +59,7 @@ class Parser:
     def _chunker(self) -> MaxentTagger:
         return MaxentTagger(self._model, self._layout, "chunker")
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         assert batch.tags is not None
         sentence_offsets = offsets_of(np.fromiter(map(len, batch.tokens), np.intp))
         offsets, given = self._pieces(batch, sentence_offsets)
@@ -128,7 +128,7 @@ class Parser:
         search(charts, candidates, given, np.concatenate(guessed), settings, options, beams)
         return viterbi
 
-    def _forest(self, fragments: _Fragments, sentence_offsets: np.ndarray) -> Forest:
+    def _forest(self, fragments: _Fragments, sentence_offsets: np.ndarray) -> TreeBatch:
         nodes, firsts = fragments.nodes, offsets_of(fragments.sizes)[:-1]
         sentence = sentence_offsets.searchsorted(nodes[0, firsts], "right") - 1
         starts_tree = fragments.is_alternative | (np.diff(sentence, prepend=-1) != 0)
@@ -144,7 +144,7 @@ class Parser:
         phrases = np.hstack([tops, nodes[:5, ~is_leaf]])
         starts, ends, heads, labels, _ = phrases[:, np.lexsort((phrases[4], phrases[0]))]
         origins = offsets[offsets.searchsorted(starts, "right") - 1]
-        return Forest(
+        return TreeBatch(
             symbols=self._symbols,
             sentences=sentences,
             scores=np.bincount(tree, fragments.scores),

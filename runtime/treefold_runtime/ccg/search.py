@@ -5,7 +5,7 @@ import numpy as np
 from treefold_runtime.ccg.chart import Beam, Charts
 from treefold_runtime.ccg.supertagger import Candidates
 from treefold_runtime.ragged import ranks_within
-from treefold_trees.ccg.settings import Options, Settings
+from treefold_trees.settings.ccg import Options, Settings
 
 # A sentence goes through stages. Level l is stage 2l, and dropping constraints is an odd stage.
 _EXHAUSTED = 2**30

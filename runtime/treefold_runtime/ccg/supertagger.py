@@ -9,8 +9,8 @@ from treefold_runtime.ccg.maxent import MaxentTagger
 from treefold_runtime.ccg.networks import NeuralLogits, ReleasedLogits
 from treefold_runtime.ccg.tokens import GRID, Tokens
 from treefold_runtime.ragged import best_of_groups
-from treefold_trees.ccg.settings import Layout
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout
 
 
 class Candidates(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 
 from treefold_runtime.ragged import lengths_of, owners
 from treefold_runtime.session import Scorer
-from treefold_trees.ccg.settings import Layout
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout
 
 GRID = 256
 UNKNOWN, OUTSIDE = 0, 1

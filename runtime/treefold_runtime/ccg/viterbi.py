@@ -16,7 +16,7 @@ from treefold_runtime.ragged import (
     row_slices,
 )
 from treefold_trees.ccg.rule_table import CHANGED, KINDS, RAISED
-from treefold_trees.ccg.settings import Layout
+from treefold_trees.settings.ccg import Layout
 
 PARTS = ("leaves", "roots", "unary", "binary", "spans")
 NO_CHILD = -1

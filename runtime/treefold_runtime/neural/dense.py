@@ -7,7 +7,7 @@ import numpy as np
 from treefold_runtime.ragged import lengths_of, row_slices
 from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import DenseTaggerSettings
+from treefold_trees.settings.encoders import DenseTaggerSettings
 
 _BLOCK = 2048  # tokens whose intermediate values fit in cache
 

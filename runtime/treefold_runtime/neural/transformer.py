@@ -10,8 +10,8 @@ import numpy as np
 from treefold_runtime.ragged import ranges
 from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.pieces import Pieces
-from treefold_trees.model.tagging import TransformerSettings
+from treefold_trees.settings.encoders import TransformerSettings
+from treefold_trees.words.pieces import Pieces
 
 _BLOCK = 384  # pieces whose intermediate values fit in cache
 

@@ -15,12 +15,12 @@ from treefold_runtime.span.nbest import BestTrees, Cell
 from treefold_runtime.span.scorer import Scored, SpanScorer
 from treefold_runtime.tagging.neural import NeuralTagger
 from treefold_runtime.tagging.tokens import Tokens
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
-from treefold_trees.model.span import SCORE_UNITS, SpanOptions, SpanSettings
+from treefold_trees.settings.span import SCORE_UNITS, SpanOptions, SpanSettings
 from treefold_trees.tree import Span
+from treefold_trees.tree_batch import TreeBatch
 
 _LOW_BYTE = (1 << SPLIT_BITS) - 1
 _LEAST_CHANCE = 0.01
@@ -61,12 +61,12 @@ class SpanParser:
             np.array([numbers[label] for label in chain.from_iterable(full)]),
         )
 
-    def parse(self, batch: Batch, options: SpanOptions) -> Forest:
+    def parse(self, batch: Batch, options: SpanOptions) -> TreeBatch:
         return self._parse(batch, options)[0]
 
     def parse_with_chances(
         self, batch: Batch, options: SpanOptions
-    ) -> tuple[Forest, list[dict[Span, float]]]:
+    ) -> tuple[TreeBatch, list[dict[Span, float]]]:
         """For a student: also each sentence's spans that may well be phrases, and their chances."""
         forest, layout, order, scores = self._parse(batch, options)
         chances = self._scorer.probabilities[scores]
@@ -82,7 +82,7 @@ class SpanParser:
 
     def _parse(
         self, batch: Batch, options: SpanOptions
-    ) -> tuple[Forest, Layout, np.ndarray, np.ndarray]:
+    ) -> tuple[TreeBatch, Layout, np.ndarray, np.ndarray]:
         lengths = np.fromiter(map(len, batch.tokens), dtype=np.intp, count=len(batch.tokens))
         order = (-lengths).argsort(kind="stable")
         inputs = order.tolist()
@@ -123,7 +123,7 @@ class SpanParser:
         table: HeadTable,
         tags: np.ndarray,
         options: SpanOptions,
-    ) -> Forest:
+    ) -> TreeBatch:
         rows, trees, starts, widths = found
         lengths, posts = layout.lengths[rows], layout.post_offsets[rows][trees] + starts
         span_scores = scored.scores[layout.index(posts, widths)]
@@ -159,7 +159,7 @@ class SpanParser:
             full = self._functions.symbols[ranges(self._functions.offsets[functions], sizes)]
             labels[below_roots] = len(symbols) + full
             symbols = symbols + self._function_names
-        return Forest(
+        return TreeBatch(
             symbols=symbols,
             sentences=order[rows],
             scores=odds / SCORE_UNITS + scored.no_phrase[rows],

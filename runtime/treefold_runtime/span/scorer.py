@@ -9,7 +9,7 @@ from treefold_runtime.session import Scorer
 from treefold_runtime.span.chart import SPLIT_BITS, Chart
 from treefold_runtime.span.layout import Layout
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.span import (
+from treefold_trees.settings.span import (
     LARGEST_SCORE,
     LOG_BITS,
     SCORE_UNITS,

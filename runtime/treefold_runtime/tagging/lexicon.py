@@ -8,7 +8,7 @@ import numpy as np
 
 from treefold_runtime.numbering import look_up, numbering
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.word_forms import word_form
+from treefold_trees.words.word_forms import word_form
 
 Conversion = Callable[[np.ndarray], np.ndarray]  # of each row on its own
 

@@ -11,7 +11,7 @@ from treefold_runtime.numbering import look_up, numbering
 from treefold_runtime.tagging.lexicon import Lexicon
 from treefold_runtime.tagging.tokens import Tokens
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import is_pretrained
+from treefold_trees.settings.encoders import is_pretrained
 
 Hints = Sequence[Sequence[str] | None]
 

@@ -9,7 +9,7 @@ from treefold_runtime.chain.layout import Edges
 from treefold_runtime.chain.viterbi import best_labels
 from treefold_runtime.tagging.tokens import Tokens
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TaggerSettings, load_scorer
+from treefold_trees.settings.encoders import TaggerSettings, load_scorer
 
 _SCORERS = {
     "templates": "treefold_runtime.tagging.templates:TemplateTagger",

@@ -6,7 +6,7 @@ from treefold_runtime.linear.templates import TemplateCrf
 from treefold_runtime.tagging.lexicon import Lexicon
 from treefold_runtime.tagging.tokens import Tokens
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import TemplateTaggerSettings
+from treefold_trees.settings.encoders import TemplateTaggerSettings
 
 
 class TemplateTagger:

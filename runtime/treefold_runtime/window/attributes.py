@@ -6,7 +6,7 @@ from itertools import chain, repeat
 import numpy as np
 
 from treefold_runtime.nodes import BOUNDARY, Nodes
-from treefold_trees.model.word_forms import word_form
+from treefold_trees.words.word_forms import word_form
 
 _STRUCTURAL = ("symbol", "width", "opener", "closer")
 _WIDTH_CLASSES = np.array([1, 2, 4, 8, 16])

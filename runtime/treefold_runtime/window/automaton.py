@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from treefold_runtime.ragged import offsets_of, ranges
-from treefold_runtime.window.settings import Manifest
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Manifest
 
 _START = 1
 

@@ -10,8 +10,8 @@ from treefold_runtime.ragged import offsets_of
 from treefold_runtime.window.attributes import Attributes
 from treefold_runtime.window.automaton import Automaton, Candidates
 from treefold_runtime.window.scorers import CandidateScorer
-from treefold_runtime.window.settings import Manifest
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Manifest
 
 _GRID = 2.0**24
 

@@ -15,11 +15,11 @@ from treefold_runtime.ragged import offsets_of
 from treefold_runtime.tagging.tagger import Tagger
 from treefold_runtime.window.chunker import Chunker
 from treefold_runtime.window.search import Attempt, Search
-from treefold_runtime.window.settings import Manifest, Options
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.settings.window import Manifest, Options
+from treefold_trees.tree_batch import TreeBatch
 
 _MARGINS = {"search": 0.3, "iterative": 0.4}
 
@@ -36,7 +36,7 @@ class WindowParser:
         self._heads = HeadTable(rules, tags, learned.labels)
         self._labels = self._heads.encode(learned.labels)
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         if batch.tags is None:
             assert self._tagger, "the model has no tagger"
             heads, tags = self._heads, self._tagger.tag(batch.tokens)

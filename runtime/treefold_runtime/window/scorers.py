@@ -7,8 +7,8 @@ import numpy as np
 from treefold_runtime.ragged import owners, ranges
 from treefold_runtime.session import Scorer
 from treefold_runtime.window.automaton import Candidates
-from treefold_runtime.window.settings import Template
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Template
 
 _KEYS_PER_BLOCK = 40_000  # so that a block's keys stay in cache
 _ANCHORS = ("b", "e", "i")

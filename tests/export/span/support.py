@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import onnxruntime
 
-from treefold._models import open_model
-from treefold_export.graph import GraphBuilder
+from treefold._models.opening import open_model
+from treefold_export.ops.graph import GraphBuilder
+from treefold_export.ops.tensor import Tensor
 from treefold_export.span.whole.parser import whole_parser
-from treefold_export.span.whole.tensor import Tensor
 
 MODEL = Path(__file__).parents[3] / "golden" / "span" / "tuned.treefold"
 # Each step of spelling has its triggers here, and joining them at random mixes the steps.

@@ -4,7 +4,7 @@ import pytest
 from tests.export.span.support import computed
 from treefold_export.span.whole.chart import Layout, best_phrases
 from treefold_reference.span.search import best_bracketings
-from treefold_trees.model.span import LARGEST_SCORE
+from treefold_trees.settings.span import LARGEST_SCORE
 
 
 def searched(lengths, gains, is_rooted):

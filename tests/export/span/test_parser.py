@@ -22,7 +22,7 @@ from tests.export.span.support import (
     trees_of,
 )
 from tests.treefold.support import CASCADE, TREEBANK, fail, sentences, succeed
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_reference.span import presets
 from treefold_reference.tagging.neural import NeuralTagger
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_reference.cascade import preset as paper
 from treefold_reference.cascade.tuned import preset as tuned
 from treefold_reference.tagging.templates import TABLE_3
-from treefold_trees.model.tagging import TemplateTaggerSettings
+from treefold_trees.settings.encoders import TemplateTaggerSettings
 
 LEARNED = ("tags", "labels", "symbols")
 

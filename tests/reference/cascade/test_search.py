@@ -13,7 +13,7 @@ from treefold_reference.cascade.tuned.search import within_margin
 from treefold_reference.levels import sequence_to_tree
 from treefold_reference.linear.chain_crf import Chain
 from treefold_trees.heads import HeadRules
-from treefold_trees.model.cascade import SearchLimits
+from treefold_trees.settings.cascade import SearchLimits
 
 RULES = HeadRules({})
 LIMITS = SearchLimits(width_per_beam=4, most_stalls=2, most_levels=4, most_work=12)

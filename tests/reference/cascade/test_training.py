@@ -3,7 +3,7 @@
 import pytest
 
 from treefold._families.cascade import FAMILY
-from treefold._families.spec import TrainingJob
+from treefold._models.families import TrainingJob
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.cascade.chunker import TemplateChunker
 from treefold_reference.cascade.training import chunking_examples

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from tests.reference.ccg import toy
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_reference.ccg.preset import PAPER, PaperPreset
 from treefold_reference.ccg.supertagger import by_level
-from treefold_trees.ccg.settings import Layout, Options
+from treefold_trees.settings.ccg import Layout, Options
 
 WORD_OR_TAG = ("word", "tag")
 

@@ -14,8 +14,8 @@ from treefold_trees.ccg.categories import category
 from treefold_trees.ccg.conversion.convert import convert
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.ccg.pieces import cut
-from treefold_trees.ccg.settings import Options
 from treefold_trees.formats.penn import parse_tree
+from treefold_trees.settings.ccg import Options
 
 MARKS = PAPER.marks
 TREE = (

@@ -20,7 +20,7 @@ from treefold_reference.ccg.viterbi import Viterbi
 from treefold_trees.ccg.categories import category
 from treefold_trees.ccg.rule_table import RuleTable
 from treefold_trees.ccg.rules import COMBINATORS, TYPE_CHANGE, TYPE_RAISING, Origin, identify
-from treefold_trees.ccg.settings import Layout
+from treefold_trees.settings.ccg import Layout
 
 _WORDS = r"N NP N/N NP/N S\NP (S\NP)/NP (NP\NP)/NP (S\NP)\(S\NP) S/S conj ,"
 LEXICAL = [category(text) for text in _WORDS.split()]

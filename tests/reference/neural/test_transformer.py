@@ -8,7 +8,7 @@ from tests.encoders import WINDOW, save_encoder
 from treefold_reference.neural import transformer
 from treefold_reference.neural.transformer import Transformer, round_weights
 from treefold_trees.errors import InputError
-from treefold_trees.model.pieces import Pieces
+from treefold_trees.words.pieces import Pieces
 
 
 def load(folder):

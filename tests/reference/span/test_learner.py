@@ -16,8 +16,8 @@ from treefold_reference.tagging.neural import NeuralTagger
 from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import silent
-from treefold_trees.model.span import SCORE_UNITS
-from treefold_trees.model.tagging import EncoderLayer
+from treefold_trees.settings.encoders import EncoderLayer
+from treefold_trees.settings.span import SCORE_UNITS
 from treefold_trees.tree import Tree
 
 

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from tests.reference.boosted.support import MODELS, golden_model, short_trees
-from treefold._models import open_model
+from treefold._models.opening import open_model
 from treefold_reference.boosted.tuned.parser import open_parser
 from treefold_runtime.boosted.parser import BoostedParser
 from treefold_trees.formats.treebank import load_trees

@@ -5,7 +5,7 @@ import pytest
 
 import treefold
 from treefold._families.cascade import FAMILY
-from treefold._families.spec import TrainingJob
+from treefold._models.families import TrainingJob
 from treefold_runtime.cascade import search
 from treefold_trees.formats.penn import parse_tree
 from treefold_trees.heads import HeadRules

@@ -9,10 +9,10 @@ from tests.conftest import REPOSITORY
 from treefold_reference.ccg.parser import Parser as Paper
 from treefold_reference.ccg.tuned.parser import TunedParser as Reference
 from treefold_runtime.ccg import chart, parser, viterbi
-from treefold_trees.ccg.settings import Options
 from treefold_trees.formats.treebank import load_trees
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Options
 
 MARKS = [(mark, ":") for mark in ("(", ")", '"', '"', ";", ":", "--", ",", ".", "?")]
 each_preset = pytest.mark.parametrize("preset", ["paper", "tuned"])

@@ -6,7 +6,7 @@ from treefold_reference.tagging.neural import NeuralTagger
 from treefold_runtime.span.parser import SpanParser
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.span import SCORE_UNITS, SpanOptions
+from treefold_trees.settings.span import SCORE_UNITS, SpanOptions
 
 
 def test_a_teacher_gives_the_chances_of_the_references_scores(golden):

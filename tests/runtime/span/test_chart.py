@@ -7,7 +7,7 @@ from treefold_runtime.ragged import offsets_of
 from treefold_runtime.span.chart import SPLIT_BITS, Chart
 from treefold_runtime.span.layout import Layout
 from treefold_runtime.span.nbest import BestTrees
-from treefold_trees.model.span import LARGEST_SCORE
+from treefold_trees.settings.span import LARGEST_SCORE
 
 
 def searched(problems, many_required=True):

@@ -7,9 +7,9 @@ import re
 import pytest
 
 from tests.treefold.text.samples import random_texts
+from treefold._input.formats import prose_pieces, sentences_of
 from treefold._text import splitter
 from treefold._text.conventions import general_english, learn_conventions
-from treefold._text.formats import prose_pieces, sentences_of
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
 

@@ -9,7 +9,7 @@ from tests.treefold.text.samples import random_texts
 from treefold._text import words
 from treefold._text.splitter import LONGEST_SENTENCE
 from treefold._text.tokeniser import Tokeniser
-from treefold_trees.model.spelling import plain
+from treefold_trees.words.spelling import plain
 
 TOKENISER = Tokeniser()
 FAMILY = "👨\u200d👩\u200d👧"

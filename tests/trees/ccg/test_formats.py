@@ -12,7 +12,7 @@ from treefold_trees.ccg.corpus import read_ccg
 from treefold_trees.ccg.derivation import Derivation
 from treefold_trees.ccg.grammar import Grammar, violation
 from treefold_trees.errors import InputError
-from treefold_trees.formats.escaping import restore_brackets
+from treefold_trees.words.escaping import restore_brackets
 
 AUTO = r"""ID=birds.1 PARSER=GOLD NUMPARSE=1
 (<T S[dcl] 1 2> (<T NP 1 2> (<L NP[nb]/N DT DT The NP[nb]_7/N_7>) (<T N 1 2> (<L LRB -LRB- -LRB- -LRB- LRB>) (<T N 1 2> (<L conj CC CC or conj>) (<L N NN NN owl N>) ) ) ) (<L S[dcl]\NP VBD VBN left S[dcl]\NP_3:B>) ) 

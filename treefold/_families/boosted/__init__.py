@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
-from treefold._families.spec import Family, Option, ReportJob, Table, TrainingJob
+from treefold._models.families import Family, Option, ReportJob, Table, TrainingJob
 from treefold_trees.model.engine import Engine
 from treefold_trees.model.file import ModelFile
 

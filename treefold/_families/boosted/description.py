@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from treefold._families.boosted.training import Boosting
-from treefold._families.spec import Table
+from treefold._models.families import Table
 from treefold_reference.boosted.features import EMPTY
 from treefold_reference.boosted.model import BoostedModel
 from treefold_trees.errors import InputError

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from treefold._families.spec import TrainingJob
 from treefold._families.tagging import add_tagger
-from treefold._workers import ordered_map
+from treefold._models.families import TrainingJob
+from treefold._parallel.workers import ordered_map
 from treefold_export.boosted.tuned.scorer import export_scorer
 from treefold_reference.boosted.examples import Examples
 from treefold_reference.boosted.groups import baseline, kitchen_sink
@@ -20,12 +20,12 @@ from treefold_reference.boosted.tuned.training import prepare_tuned, with_gates
 from treefold_runtime.boosted.parser import BoostedParser
 from treefold_runtime.tagging.tagger import Tagger
 from treefold_trees.errors import InputError
-from treefold_trees.forest import Forest
 from treefold_trees.heads import HeadRules
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.scoring.brackets import score
 from treefold_trees.tree import Tree
+from treefold_trees.tree_batch import TreeBatch
 
 PRESETS = {"paper": PAPER, "tuned": TUNED}
 FEATURE_SETS = {"baseline": baseline, "kitchen-sink": kitchen_sink, "positional": positional}
@@ -103,7 +103,7 @@ def exported(trained: BoostedModel) -> ModelFile:
     return model
 
 
-def parse_trees(parser: BoostedParser, batch: Batch, budget: int) -> tuple[list[Tree], Forest]:
+def parse_trees(parser: BoostedParser, batch: Batch, budget: int) -> tuple[list[Tree], TreeBatch]:
     """The trees, and the forest that holds their scores and details."""
     forest = parser.parse(batch, {"budget": budget})
     return [forest.tree(i, words) for i, words in enumerate(batch.tokens)], forest

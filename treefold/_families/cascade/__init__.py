@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from treefold._families.cascade.engines import reference, runtime
-from treefold._families.spec import Family, Option, ReportJob, Table, TrainingJob
+from treefold._models.families import Family, Option, ReportJob, Table, TrainingJob
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
 

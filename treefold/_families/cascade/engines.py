@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from treefold_trees.model.cascade import CascadeSettings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import CascadeSettings
 
 if TYPE_CHECKING:
     from treefold_reference.cascade.parser import Cascade as ReferenceCascade

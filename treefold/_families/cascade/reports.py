@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from treefold._families.cascade.engines import reference, runtime
-from treefold._families.spec import ReportJob, Table
+from treefold._models.families import ReportJob, Table
 from treefold_reference.cascade.chunker import TemplateChunker
 from treefold_reference.cascade.tuned.chunker import DenseChunker
 from treefold_reference.levels import tree_to_levels
@@ -16,13 +16,13 @@ from treefold_reference.linear.chain_crf import viterbi
 from treefold_reference.neural.dense import DenseEncoder
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_reference.tagging.templates import TemplateTagger
-from treefold_trees.forest import Forest
-from treefold_trees.model.cascade import DRAFT, FULL, CascadeSettings
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.spelling import plain_sentences
 from treefold_trees.scoring.brackets import score
+from treefold_trees.settings.cascade import DRAFT, FULL, CascadeSettings
 from treefold_trees.tree import Tree, fold
+from treefold_trees.tree_batch import TreeBatch
+from treefold_trees.words.spelling import plain_sentences
 
 _BEAMS = (1, 2, 3, 4, 5, 10)
 _BATCH = 500
@@ -93,7 +93,7 @@ def weights(job: ReportJob) -> Sequence[Table]:
     return [Table("Non-zero weights", ("scorer", "weights"), rows)]
 
 
-def _measure(parse: Callable[[Batch], Forest], gold: Sequence[Tree]) -> tuple[float, ...]:
+def _measure(parse: Callable[[Batch], TreeBatch], gold: Sequence[Tree]) -> tuple[float, ...]:
     sentences = [tree.words for tree in gold]
     batches = [sentences[first : first + _BATCH] for first in range(0, len(sentences), _BATCH)]
     started = time.process_time()

@@ -3,8 +3,8 @@
 from dataclasses import fields
 from typing import TypeVar
 
-from treefold._families.spec import TrainingJob
 from treefold._families.tagging import add_dense_tagger, add_template_tagger, template_trainer
+from treefold._models.families import TrainingJob
 from treefold_export.cascade.graphs import export_template_chunkers
 from treefold_export.cascade.tuned.graphs import export_dense_chunkers
 from treefold_reference.cascade import preset as paper

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from treefold._families.spec import Family, Option
+from treefold._models.families import Family, Option
 
 
 def _deferred(module: str, name: str) -> Callable[..., Any]:

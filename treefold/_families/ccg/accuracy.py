@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from treefold._families.ccg.engines import runtime
-from treefold._families.spec import ReportJob, Table
+from treefold._models.families import ReportJob, Table
 from treefold_trees.ccg.dependencies import dependencies
 from treefold_trees.ccg.derivation import Derivation, Sentence
 from treefold_trees.ccg.evaluation import Matches, score_derivations
-from treefold_trees.ccg.settings import Options
 from treefold_trees.model.engine import Batch
-from treefold_trees.model.spelling import plain_sentences
+from treefold_trees.settings.ccg import Options
+from treefold_trees.words.spelling import plain_sentences
 
 _BATCH = 1000
 _COMMONEST = 10

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from treefold._families.spec import Table
+from treefold._models.families import Table
 from treefold_trees.ccg.rule_table import KINDS, RuleRow, RuleTable
-from treefold_trees.ccg.settings import Layout
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Layout
 
 _NETWORK_FOLDERS = {"neural": "supertagger/", "network": "network/"}
 _NOT_WEIGHTS = ("lexicon", "shifts", "scales")

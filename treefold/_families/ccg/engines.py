@@ -9,9 +9,9 @@ import numpy as np
 
 from treefold._families.ccg.output import Dependencies
 from treefold_trees.ccg.derivation import UNKNOWN_TAG
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch, Engine
 from treefold_trees.model.file import ModelFile
+from treefold_trees.tree_batch import TreeBatch
 
 Sentences = Sequence[Sequence[str]]
 Tag = Callable[[Sentences], Sentences]
@@ -22,7 +22,7 @@ class _Pipeline:
     tag: Tag
     parser: Engine
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         tags = self.tag(batch.tokens) if batch.tags is None else batch.tags
         forest = self.parser.parse(replace(batch, tags=tags), options)
         details = {

@@ -9,8 +9,8 @@ from treefold_trees.ccg.categories import TOP, category
 from treefold_trees.ccg.dependencies import dependencies, format_dependencies, format_parg
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation, Sentence
 from treefold_trees.ccg.evaluation import score_derivations
-from treefold_trees.forest import Forest
 from treefold_trees.tree import Tree
+from treefold_trees.tree_batch import TreeBatch
 
 _NO_CATEGORY = "X"
 
@@ -19,7 +19,7 @@ _NO_CATEGORY = "X"
 class Dependencies(Sequence[Any]):
     """Each tree's dependencies as JSON, worked out when they are asked for."""
 
-    forest: Forest
+    forest: TreeBatch
     sentences: Sequence[Sequence[str]]
 
     def __len__(self) -> int:

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from treefold._families.ccg.engines import runtime_tagger
-from treefold._families.spec import ReportJob, Table
+from treefold._models.families import ReportJob, Table
 from treefold_reference.ccg.constraints import chunk_labels, chunk_spans
 from treefold_reference.ccg.parser import Outcome, Parser
 from treefold_reference.ccg.tuned.parser import TunedParser
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.ccg.evaluation import DependencyScore
-from treefold_trees.ccg.settings import Options
-from treefold_trees.system.collector import collector_paused
+from treefold_trees.collector import collector_paused
+from treefold_trees.settings.ccg import Options
 
 _SHORT = 40
 _CONSTRAINTS = (

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from treefold._families.ccg.engines import Sentences, Tag, runtime_tagger
-from treefold._families.spec import TrainingJob
-from treefold._models import family_of, reading
-from treefold._teaching import label_text
+from treefold._models.families import TrainingJob
+from treefold._models.opening import family_of, reading
+from treefold._training.distillation import label_text
 from treefold_reference.ccg.tuned.supertagger_training import WHOLE
 from treefold_reference.neural.lessons import Example
 from treefold_runtime.ccg.parser import Parser

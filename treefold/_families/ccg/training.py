@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from treefold._families.ccg.engines import runtime_tagger
 from treefold._families.ccg.teaching import taught
-from treefold._families.spec import TrainingJob
 from treefold._families.tagging import add_tagger
-from treefold._teaching import pretrained_encoder
+from treefold._models.families import TrainingJob
+from treefold._training.distillation import pretrained_encoder
 from treefold_export.ccg.graphs import add_graphs
 from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.ccg.preset import PAPER, Preset
@@ -28,11 +28,11 @@ from treefold_reference.ccg.tuned.training import TunedTraining
 from treefold_reference.neural.dense_training import TrainableDense
 from treefold_trees.ccg.corpus import read_ccg
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Sentence
-from treefold_trees.ccg.settings import Options
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.spelling import plain
+from treefold_trees.settings.ccg import Options
 from treefold_trees.tree import ROOT, Tree
+from treefold_trees.words.spelling import plain
 
 _LEXICON_SIZE = 20_000  # the words whose forms the runtime need not work out
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from treefold._families.span.engine import SpanEngine
-from treefold._families.spec import Family, Option, ReportJob, Table, TrainingJob
+from treefold._models.families import Family, Option, ReportJob, Table, TrainingJob
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Engine
 from treefold_trees.model.file import ModelFile

@@ -6,18 +6,18 @@ from typing import Any, Protocol
 
 from treefold._families.span.long_sentences import parse_in_pieces
 from treefold_trees.errors import InputError
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
-from treefold_trees.model.span import SpanOptions, SpanSettings
+from treefold_trees.settings.span import SpanOptions, SpanSettings
+from treefold_trees.tree_batch import TreeBatch
 
 # Bounds the chart's memory. Only a batch whose sentences average over 100 tokens comes to this.
 _MOST_CELLS = 1_600_000
 
 
 class ChartParser(Protocol):
-    def parse(self, batch: Batch, options: SpanOptions) -> Forest:
+    def parse(self, batch: Batch, options: SpanOptions) -> TreeBatch:
         """No sentence is longer than the model's `longest_piece`, and no constraints cross."""
         ...
 
@@ -28,7 +28,7 @@ class SpanEngine:
         self._settings = model.settings(SpanSettings, "span")
         self._labels = sorted({chain[0] for chain in self._settings.chains})
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         settled = SpanOptions(
             nbest=options["nbest"], root=options["root"], function_tags=options["function_tags"]
         )

@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise, repeat
 
-from treefold._batching import batches
-from treefold_trees.forest import Analysis, Forest
+from treefold._engine.batching import batches
+from treefold_trees.collector import collector_paused
 from treefold_trees.heads import HeadRules
 from treefold_trees.labels import base_label
 from treefold_trees.model.engine import Batch
-from treefold_trees.model.span import SpanOptions, SpanSettings
-from treefold_trees.system.collector import collector_paused
+from treefold_trees.settings.span import SpanOptions, SpanSettings
 from treefold_trees.tree import ROOT, Span, Tree, fold
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 # A piece is not cut shorter than this share of the longest, however good the place.
 _SHORTEST_SHARE = 0.25
@@ -19,12 +19,12 @@ _CELLS_A_GROUP = 500_000  # of the chart, which has a sentence's length squared
 
 
 def parse_in_pieces(
-    parse: Callable[[Batch, SpanOptions], Forest],
+    parse: Callable[[Batch, SpanOptions], TreeBatch],
     batch: Batch,
     options: SpanOptions,
     settings: SpanSettings,
     rules: HeadRules,
-) -> Forest:
+) -> TreeBatch:
     """A sentence that was cut gets one tree, which is flagged as a fallback."""
     lengths = [len(tokens) for tokens in batch.tokens]
     constraints = batch.constraints or [()] * len(lengths)
@@ -59,7 +59,7 @@ def parse_in_pieces(
             tree = _joined([best.tree for best, *_ in pieces], wide, options.root, fallback_label)
             score = sum(best.score for best, *_ in pieces)
             results[place] = [Analysis(rules.mark(tree), score, fallback=True)]
-        return Forest.from_analyses([results[place] for place in range(len(lengths))])
+        return TreeBatch.from_analyses([results[place] for place in range(len(lengths))])
 
 
 def cuts(tokens: Sequence[str], constraints: Collection[Span], settings: SpanSettings) -> list[int]:

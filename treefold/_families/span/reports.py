@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from treefold._families.spec import Table
+from treefold._models.families import Table
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import is_pretrained
+from treefold_trees.settings.encoders import is_pretrained
 
 _PARTS = {"tagger": "encoder and tagger", "span": "span scores", "label": "labels"}
 

@@ -3,8 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from treefold._families.spec import TrainingJob
-from treefold._teaching import LONGEST_SENTENCE, Labeller, Sentences, label_text, pretrained_encoder
+from treefold._models.families import TrainingJob
+from treefold._training.distillation import (
+    LONGEST_SENTENCE,
+    Labeller,
+    Sentences,
+    label_text,
+    pretrained_encoder,
+)
 from treefold_export.span.scorers import export_scorers
 from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.neural.lessons import Example
@@ -14,7 +20,7 @@ from treefold_reference.span.training import train_span
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.span import SpanOptions
+from treefold_trees.settings.span import SpanOptions
 
 _LEXICON_SIZE = 50_000
 
@@ -52,7 +58,7 @@ def train(job: TrainingJob, model: ModelFile) -> None:
 def _taught(
     job: TrainingJob, model: ModelFile, teacher: ModelFile, gold: Sequence[Example]
 ) -> list[Path]:
-    from treefold._models import family_of
+    from treefold._models.opening import family_of
     from treefold._parser import Parser
 
     if family_of(teacher).read is not None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
-from treefold._families.spec import ReportJob, Table
 from treefold._families.window.training import parse_in_batches, trees_of
+from treefold._models.families import ReportJob, Table
 from treefold_reference.window.learned import FilterLosses, Learned
 from treefold_reference.window.rules import Side, normaliser_of
 from treefold_reference.window.settings import Mode, Options, Settings

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from treefold._families.spec import TrainingJob
 from treefold._families.tagging import add_tagger
+from treefold._models.families import TrainingJob
 from treefold_export.window.members import export_window
 from treefold_reference.window.settings import PAPER, PAPER_OPTIONS, Options
 from treefold_reference.window.training import Trainer
 from treefold_reference.window.tuned.settings import TUNED, TUNED_OPTIONS, TunedSettings
 from treefold_reference.window.tuned.training import TunedTrainer, first_settings
 from treefold_runtime.window.parser import WindowParser
-from treefold_trees.forest import Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.spelling import plain_sentences
 from treefold_trees.tree import Tree
+from treefold_trees.tree_batch import TreeBatch
+from treefold_trees.words.spelling import plain_sentences
 
 _BATCH = 1000
 
@@ -34,7 +34,7 @@ def train_window(job: TrainingJob, model: ModelFile) -> None:
 
 def parse_in_batches(
     parser: WindowParser, trees: Sequence[Tree], options: Options, *, keep_tags: bool
-) -> list[tuple[Forest, Batch]]:
+) -> list[tuple[TreeBatch, Batch]]:
     parts = [trees[first : first + _BATCH] for first in range(0, len(trees), _BATCH)]
     batches = [
         Batch(
@@ -46,7 +46,7 @@ def parse_in_batches(
     return [(parser.parse(batch, asdict(options)), batch) for batch in batches]
 
 
-def trees_of(parsed: Sequence[tuple[Forest, Batch]]) -> list[Tree]:
+def trees_of(parsed: Sequence[tuple[TreeBatch, Batch]]) -> list[Tree]:
     return [
         forest.tree(index, words)
         for forest, batch in parsed

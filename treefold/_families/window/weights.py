@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold._families.spec import Table
+from treefold._models.families import Table
 from treefold_reference.window.features import SPAN
 from treefold_reference.window.linear import LinearModel
 from treefold_reference.window.rules import RuleDictionary

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 from spacy.language import Language
 
-from treefold._bundled import BUNDLED
+from treefold._models.catalogue import BUNDLED
 from treefold._parser import Parser, load
 
 _MODEL = "model.treefold"

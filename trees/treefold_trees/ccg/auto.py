@@ -12,8 +12,8 @@ from treefold_trees.ccg.derivation import Derivation
 from treefold_trees.ccg.japanese import parse_japanese
 from treefold_trees.ccg.records import named_step, parse_records
 from treefold_trees.errors import InputError
-from treefold_trees.formats.decoding import Source, read_lines, source_name
-from treefold_trees.formats.escaping import escape, unescape
+from treefold_trees.io.decoding import Source, read_lines, source_name
+from treefold_trees.words.escaping import escape, unescape
 
 _HEADER = "ID="
 _BRACKET_TAGS = ("-LRB-", "-RRB-")

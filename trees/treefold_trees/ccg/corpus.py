@@ -11,8 +11,8 @@ from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.ccg.prolog import parse_prolog
 from treefold_trees.ccg.supertags import parse_supertags
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import read_lines, source_name
 from treefold_trees.formats.penn import Sources, parse_lines, treebank_files, with_root
+from treefold_trees.io.decoding import read_lines, source_name
 
 PENN = "penn"
 

@@ -14,7 +14,7 @@ from treefold_trees.ccg.coindexation import (
 )
 from treefold_trees.ccg.derivation import Derivation
 from treefold_trees.ccg.grammar import rule_at
-from treefold_trees.formats.escaping import escape
+from treefold_trees.words.escaping import escape
 
 
 class Dependency(NamedTuple):

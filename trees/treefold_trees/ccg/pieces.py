@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from treefold_trees.ccg.settings import Marks
+from treefold_trees.settings.ccg import Marks
 from treefold_trees.tree import Span
 
 

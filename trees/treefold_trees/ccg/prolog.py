@@ -14,7 +14,7 @@ from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation
 from treefold_trees.ccg.prolog_terms import Term, attributes, clauses, parse_term, unquoted
 from treefold_trees.ccg.records import named_step, parse_records
 from treefold_trees.errors import InputError
-from treefold_trees.formats.escaping import restore_brackets
+from treefold_trees.words.escaping import restore_brackets
 
 _UNARY_RULES = ("ccg", "lx", "lex", "tr", "adn", "adv")  # the last two start Japanese rules' names
 _NOTES = ("id", "sen", "sen_id")  # facts that say where a sentence is from

@@ -7,7 +7,7 @@ from treefold_trees.ccg.categories import Category, category, pmb_category
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.ccg.records import report
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.escaping import restore_brackets
+from treefold_trees.words.escaping import restore_brackets
 
 
 def parse_supertags(

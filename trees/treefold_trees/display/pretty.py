@@ -1,7 +1,7 @@
 """Trees as indented text."""
 
-from treefold_trees.formats.escaping import escape
 from treefold_trees.node import Node
+from treefold_trees.words.escaping import escape
 
 
 def pretty(tree: Node, width: int = 80) -> str:

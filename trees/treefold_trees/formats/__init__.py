@@ -1,1 +1,1 @@
-"""Reading and writing text, bracketed trees and pictures."""
+"""Reading and writing bracketed trees."""

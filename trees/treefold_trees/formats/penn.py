@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import Source, is_stdin, read_lines, source_name
-from treefold_trees.formats.escaping import unescape
 from treefold_trees.formats.lemmas import SuffixCutter, without_lemma_nodes
 from treefold_trees.formats.records import ROOT_LABELS, split_records
-from treefold_trees.system.folders import files_in
+from treefold_trees.io.decoding import Source, is_stdin, read_lines, source_name
+from treefold_trees.io.folders import files_in
 from treefold_trees.tree import ROOT, Tree
+from treefold_trees.words.escaping import unescape
 
 Sources = Source | Iterable[Source]
 

@@ -3,14 +3,14 @@
 from functools import cache
 
 from treefold_trees.annotation.normalise import normalise
+from treefold_trees.collector import collector_paused
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.decoding import source_name
 from treefold_trees.formats.penn import Sources, as_list, read_treebank
 from treefold_trees.head_audit import HeadAudit
 from treefold_trees.heads import HeadRules
-from treefold_trees.model.spelling import plain
-from treefold_trees.system.collector import collector_paused
+from treefold_trees.io.decoding import source_name
 from treefold_trees.tree import Tree
+from treefold_trees.words.spelling import plain
 
 
 def load_treebank(

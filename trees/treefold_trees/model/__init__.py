@@ -1,1 +1,1 @@
-"""What every parser shares: the model file, the engine interface and the spelling of words."""
+"""What every parser shares: the model file and the engine interface."""

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from treefold_trees.forest import Forest
 from treefold_trees.tree import Span
+from treefold_trees.tree_batch import TreeBatch
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,6 @@ class Hardware:
 class Engine(Protocol):
     """Holds no state between calls, so that threads can share it."""
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         """`options` holds every option of the parser, checked, with the model's defaults."""
         ...

@@ -12,10 +12,10 @@ import msgspec
 import numpy as np
 
 from treefold_trees.errors import ModelError
+from treefold_trees.io.atomic import atomic_write
 from treefold_trees.model.archive import Archive, check_unpacked_size, damaged, packed
 from treefold_trees.model.npy import as_npy, read_array
 from treefold_trees.model.splicing import INDEX, REST, CutGraph, cut, spliced
-from treefold_trees.system.atomic import atomic_write
 
 FORMAT = "treefold"
 FORMAT_VERSION = 2

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from treefold_trees.annotation.tagsets import PENN_PUNCTUATION
 from treefold_trees.errors import input_error
-from treefold_trees.formats.decoding import Source, read_lines, source_name
+from treefold_trees.io.decoding import Source, read_lines, source_name
 from treefold_trees.labels import EMPTY_TAG
 from treefold_trees.tree import ROOT
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from treefold_export.boosted.scorer import ScorerExporter
-from treefold_export.graph import GraphBuilder
+from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.boosted.tuned.model import Tier, TunedModel, read_model
 from treefold_trees.model.file import ModelFile
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder, Shape
 from treefold_export.neural.layers import activations_of, scores_of
+from treefold_export.ops.graph import GraphBuilder, Shape
 from treefold_reference.cascade.tuned.chunker import DenseChunker
 from treefold_reference.cascade.tuned.inputs import NODE_SYMBOLS, NODE_TOKENS
 from treefold_reference.tagging.neural import NeuralTagger
-from treefold_trees.model.cascade import NETWORKS
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import NETWORKS
 
 
 def export_dense_chunkers(model: ModelFile) -> None:

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treefold_export.span.whole.control import Step, always, loop, when
-from treefold_export.span.whole.tensor import Tensor, owners
+from treefold_export.ops.control import Step, always, loop, when
+from treefold_export.ops.tensor import Tensor, owners
 
 # An item's low byte is 255 - its width, so one maximum gives the score and the earliest split.
 _BYTE = 256

@@ -6,10 +6,10 @@ import numpy as np
 
 from treefold_export.neural.dense import in_context, word_vectors
 from treefold_export.neural.transformer import TransformerGraph
-from treefold_export.span.whole.control import Step, always, block_bounds, in_blocks, loop
-from treefold_export.span.whole.tensor import Tensor, owners, ranges
+from treefold_export.ops.control import Step, always, block_bounds, in_blocks, loop
+from treefold_export.ops.tensor import Tensor, owners, ranges
 from treefold_reference.neural.dense import DenseEncoder
-from treefold_trees.model.tagging import TransformerSettings
+from treefold_trees.settings.encoders import TransformerSettings
 
 _BLOCK = 512  # tokens whose intermediate values fit in cache
 

@@ -7,26 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treefold_export.graph import GraphBuilder
 from treefold_export.neural.layers import scores_of
 from treefold_export.neural.transformer import TransformerGraph
-from treefold_export.span.whole.characters import CODES, Characters
+from treefold_export.ops.control import when
+from treefold_export.ops.graph import GraphBuilder
+from treefold_export.ops.tensor import Tensor, constant, histogram, owners, ranges
 from treefold_export.span.whole.chart import Layout
-from treefold_export.span.whole.control import when
 from treefold_export.span.whole.encoders import encode_dense, encode_pieces, table_rows
-from treefold_export.span.whole.forms import COMPUTABLE, form_rows
 from treefold_export.span.whole.phrases import PhraseFinder, Phrases, best_choices
-from treefold_export.span.whole.spelling import plain_words, split_text
-from treefold_export.span.whole.tensor import Tensor, constant, histogram, owners, ranges
-from treefold_export.span.whole.words import Words
+from treefold_export.text.characters import CODES, Characters
+from treefold_export.text.forms import COMPUTABLE, form_rows
+from treefold_export.text.spelling import plain_words, split_text
+from treefold_export.text.words import Words
 from treefold_reference.neural.dense import DenseEncoder
 from treefold_reference.span.scorer import SpanLayers
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_trees.errors import ModelError
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.pieces import LONGEST_WORD
-from treefold_trees.model.tagging import is_pretrained
+from treefold_trees.settings.encoders import is_pretrained
 from treefold_trees.tree import ROOT
+from treefold_trees.words.pieces import LONGEST_WORD
 
 
 class _Text(NamedTuple):

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from treefold_export.ops.control import block_bounds, in_blocks, when
+from treefold_export.ops.tensor import Tensor, constant, owners
 from treefold_export.span.scorers import Fenceposts, SpanGraph
 from treefold_export.span.whole.chart import Layout, best_phrases
-from treefold_export.span.whole.control import block_bounds, in_blocks, when
-from treefold_export.span.whole.tensor import Tensor, constant, owners
 from treefold_reference.span.scorer import SpanLayers
-from treefold_trees.model.span import SCORE_UNITS
+from treefold_trees.settings.span import SCORE_UNITS
 
 _VALUES_A_BLOCK = 1 << 18  # spans times their width: what fits in cache
 _PHRASES_A_BLOCK = 512

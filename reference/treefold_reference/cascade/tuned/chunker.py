@@ -14,9 +14,9 @@ from treefold_reference.linear.chain_crf import Chain
 from treefold_reference.neural.forms import neighbours, numbering
 from treefold_reference.neural.integer import Layer
 from treefold_reference.tagging.neural import NeuralTagger
-from treefold_trees.model.cascade import DenseChunkerSettings
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.tagging import UNKNOWN
+from treefold_trees.settings.cascade import DenseChunkerSettings
+from treefold_trees.settings.encoders import UNKNOWN
 
 
 class DenseChunker:

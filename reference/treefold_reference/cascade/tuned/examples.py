@@ -11,8 +11,8 @@ from treefold_reference.cascade.tuned import inputs as chunker_inputs
 from treefold_reference.levels import Node, tree_to_levels
 from treefold_reference.neural.forms import count_form, form_rows, neighbours, numbering
 from treefold_trees.heads import HeadRules
-from treefold_trees.model.cascade import DenseChunkerSettings
-from treefold_trees.model.tagging import DenseTaggerSettings
+from treefold_trees.settings.cascade import DenseChunkerSettings
+from treefold_trees.settings.encoders import DenseTaggerSettings
 from treefold_trees.tree import Tree
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from treefold_reference.levels import Node
 from treefold_reference.neural.forms import neighbours
-from treefold_trees.model.cascade import DenseChunkerSettings
+from treefold_trees.settings.cascade import DenseChunkerSettings
 from treefold_trees.tree import Tree
 
 NODE_TOKENS, NODE_SYMBOLS = 4, 5

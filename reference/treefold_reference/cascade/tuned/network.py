@@ -13,8 +13,8 @@ from treefold_reference.neural.dense_training import DenseLayers
 from treefold_reference.neural.forms import numbering
 from treefold_reference.neural.network import Forward, Network, Pass
 from treefold_reference.neural.tape import Value
-from treefold_trees.model.cascade import DRAFT, NETWORKS, DenseChunkerSettings
-from treefold_trees.model.tagging import UNKNOWN, DenseTaggerSettings
+from treefold_trees.settings.cascade import DRAFT, NETWORKS, DenseChunkerSettings
+from treefold_trees.settings.encoders import UNKNOWN, DenseTaggerSettings
 
 # The share of tags that the chunker sees as the gold tag, and as an unknown one, in training.
 _GOLD_TAG_SHARE, _UNKNOWN_TAG_SHARE = 0.25, 0.01

@@ -9,8 +9,8 @@ from treefold_reference.cascade.search import BestTrees
 from treefold_reference.cascade.tuned.chunker import DenseChunker
 from treefold_reference.cascade.tuned.search import within_margin
 from treefold_reference.tagging.neural import NeuralTagger
-from treefold_trees.model.cascade import DRAFT, FULL
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import DRAFT, FULL
 
 
 class TunedCascade(Cascade):

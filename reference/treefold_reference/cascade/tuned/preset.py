@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 from treefold_reference.cascade import preset as paper
-from treefold_trees.model.cascade import DenseChunkerSettings, Widths
-from treefold_trees.model.tagging import DenseTaggerSettings, EncoderLayer, Form
+from treefold_trees.settings.cascade import DenseChunkerSettings, Widths
+from treefold_trees.settings.encoders import DenseTaggerSettings, EncoderLayer, Form
 
 # Training fills in the tags, labels and symbols.
 TAGGER = DenseTaggerSettings(

@@ -17,10 +17,10 @@ from treefold_reference.neural.rounding import Rounding
 from treefold_reference.neural.trainer import Rates, fit
 from treefold_reference.tagging.template_training import tagset_of
 from treefold_trees.heads import HeadRules
-from treefold_trees.model.cascade import DRAFT, NETWORKS
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress
-from treefold_trees.model.tagging import UNKNOWN
+from treefold_trees.settings.cascade import DRAFT, NETWORKS
+from treefold_trees.settings.encoders import UNKNOWN
 from treefold_trees.tree import Tree
 
 _FEWEST_BATCHES = 20  # an epoch's; a small treebank gets smaller batches

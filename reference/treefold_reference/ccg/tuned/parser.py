@@ -11,11 +11,11 @@ from treefold_reference.ccg.tuned.nbest import n_best
 from treefold_reference.ccg.tuned.scoring import SpanContext, TunedViterbi
 from treefold_reference.ccg.tuned.search import TunedSearch
 from treefold_reference.ccg.tuned.supertagger import likeliest, load_logits, log_softmax
-from treefold_trees.ccg.settings import Options
-from treefold_trees.forest import Analysis, Forest
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Options
 from treefold_trees.tree import Span
+from treefold_trees.tree_batch import Analysis, TreeBatch
 
 
 class TunedParser(Parser):
@@ -23,11 +23,11 @@ class TunedParser(Parser):
         super().__init__(model)
         self.logits = load_logits(model, self.settings)
 
-    def parse(self, batch: Batch, options: Mapping[str, Any]) -> Forest:
+    def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         assert batch.tags is not None
         chosen, constraints = Options.of(options), batch.constraints or [()] * len(batch.tokens)
         sentences = zip(batch.tokens, batch.tags, constraints, strict=True)
-        return Forest.from_analyses([self._analyses(*each, chosen) for each in sentences])
+        return TreeBatch.from_analyses([self._analyses(*each, chosen) for each in sentences])
 
     def supertag(self, sentence: Encoded, cutoff: int) -> np.ndarray:
         if self.logits:

@@ -6,8 +6,8 @@ from treefold_reference.ccg.preset import PAPER, Cutoff, Preset, templates
 from treefold_reference.neural import recipes
 from treefold_reference.neural.learners import Recipe
 from treefold_reference.neural.shapes import dilated_encoder
-from treefold_trees.ccg.settings import Level, Options
-from treefold_trees.model.tagging import DenseTaggerSettings
+from treefold_trees.settings.ccg import Level, Options
+from treefold_trees.settings.encoders import DenseTaggerSettings
 
 WIDTH = 176
 _DILATIONS = (1, 1, 2, 4, 8, 1)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from treefold_trees.ccg.settings import NetworkLayout
 from treefold_trees.model.file import ModelFile
-from treefold_trees.model.word_forms import word_form
+from treefold_trees.settings.ccg import NetworkLayout
+from treefold_trees.words.word_forms import word_form
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from treefold_reference.ccg.chart import Edge, Entry, Rules
 from treefold_reference.ccg.features import GRID_BITS, OUTSIDE, Encoded
 from treefold_reference.ccg.scoring import Atoms, Context, Weights, groups
 from treefold_reference.ccg.viterbi import Best, Viterbi
-from treefold_trees.ccg.settings import Layout, Settings
+from treefold_trees.settings.ccg import Layout, Settings
 
 
 @dataclass(frozen=True)

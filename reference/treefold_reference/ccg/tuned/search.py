@@ -8,7 +8,7 @@ from treefold_reference.ccg.chart import Chart
 from treefold_reference.ccg.constraints import Constraints
 from treefold_reference.ccg.search import Levels, Search
 from treefold_reference.ccg.supertagger import Candidate
-from treefold_trees.ccg.settings import Settings
+from treefold_trees.settings.ccg import Settings
 
 
 @dataclass(kw_only=True)

@@ -8,8 +8,8 @@ from treefold_reference.ccg.features import GRID_BITS
 from treefold_reference.ccg.tuned.released_network import Network
 from treefold_reference.linear.grid import to_grid
 from treefold_reference.tagging.neural import NeuralTagger
-from treefold_trees.ccg.settings import Settings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.ccg import Settings
 
 Logits = Callable[[Sequence[str]], np.ndarray]  # words to (words, categories)
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 from treefold_reference.window.features import Attribute, Columns
-from treefold_trees.model.word_forms import word_form
 from treefold_trees.tree import Tree
+from treefold_trees.words.word_forms import word_form
 
 _LARGEST_WIDTH_CLASS = 5
 

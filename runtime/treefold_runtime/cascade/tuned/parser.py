@@ -4,8 +4,8 @@ from treefold_runtime.cascade.parser import Cascade
 from treefold_runtime.cascade.scorers import Scorers
 from treefold_runtime.cascade.tuned.scorers import DenseScorers
 from treefold_runtime.tagging.neural import NeuralTagger
-from treefold_trees.model.cascade import DRAFT, FULL
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import DRAFT, FULL
 
 
 class TunedCascade(Cascade):

@@ -13,8 +13,8 @@ from treefold_runtime.ragged import offsets_of
 from treefold_runtime.session import Scorer
 from treefold_runtime.tagging.neural import NeuralTagger
 from treefold_runtime.tagging.tokens import Tokens
-from treefold_trees.model.cascade import DenseChunkerSettings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.cascade import DenseChunkerSettings
 
 _BLOCK = 512  # rows whose intermediate values fit in cache
 _FEW = 64  # rows that cost less to score again than to sort out

@@ -15,10 +15,10 @@ from treefold_reference.neural.rounding import Rounding
 from treefold_reference.tagging.tagger import Tagger
 from treefold_trees.formats.treebank import load_trees
 from treefold_trees.heads import HeadRules
-from treefold_trees.model.cascade import NETWORKS, DenseChunkerSettings
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import silent
-from treefold_trees.model.tagging import UNKNOWN, DenseTaggerSettings
+from treefold_trees.settings.cascade import NETWORKS, DenseChunkerSettings
+from treefold_trees.settings.encoders import UNKNOWN, DenseTaggerSettings
 
 RULES = HeadRules.english()
 DROPOUT = Dropout()

@@ -1,0 +1,1 @@
+"""Building ONNX graphs: nodes, tensors, loops and branches."""

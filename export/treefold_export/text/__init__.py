@@ -1,0 +1,1 @@
+"""Text inside a graph: characters, words and their spellings."""

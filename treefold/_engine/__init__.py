@@ -1,0 +1,1 @@
+"""Between the user's sentences and a loaded model: requests and batching."""

@@ -1,0 +1,1 @@
+"""Finding and opening models, and what each kind of parser must provide."""

@@ -1,0 +1,1 @@
+"""Files and bytes: decoding, listing folders and writing atomically."""

@@ -1,1 +1,0 @@
-"""Dealings with the file system and the interpreter."""

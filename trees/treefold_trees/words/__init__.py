@@ -1,0 +1,1 @@
+"""How words are spelled, for models and inside brackets, and cut into word pieces."""
