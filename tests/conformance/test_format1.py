@@ -10,7 +10,7 @@ import pytest
 from treefold._conformance.answering import LoadedEngine, answers
 from treefold._conformance.cases import read_expected
 from treefold._conformance.comparison import compare
-from treefold_trees.model.file import ModelFile
+from treefold_trees.model.file import FORMAT_VERSION, ModelFile
 
 every_file = pytest.mark.parametrize(
     "path",
@@ -42,7 +42,7 @@ def test_saving_it_again_changes_the_format_and_nothing_else(path, tmp_path):
     old = ModelFile.open(path)
     old.save(tmp_path / "new")
     new = ModelFile.open(tmp_path / "new")
-    assert new.manifest == {**old.manifest, "format_version": 2}
+    assert new.manifest == {**old.manifest, "format_version": FORMAT_VERSION}
     assert new.names() == old.names()
     assert all(new.read(name) == old.read(name) for name in old.names())
     assert (tmp_path / "new").stat().st_size < path.stat().st_size

@@ -19,7 +19,7 @@ _SHARD_NAME = re.compile(r"(\d{6,})-(.*-\d{6,}\.\w+)", re.DOTALL)
 # A shard on its way to another input number. Its name says whose it is, in case the run is killed.
 _MOVING = re.compile(r"\.moving-(\w+)-(.*)", re.DOTALL)
 _STEM_BYTES = 100
-_NOT_SETTINGS = ("version", "model name", "inputs")
+_NOT_SETTINGS = ("version", "model name", "inputs", "paths")
 _START_AFRESH = "empty it or choose another folder"
 
 
@@ -48,7 +48,8 @@ class ShardFolder:
         self._files = files
         self._suffix = suffix
         inputs = [[file.name, file_digest(file)] for file in files]
-        self._record = {"version": build(), **settings, "inputs": inputs}
+        paths = list(map(str, files))
+        self._record = {"version": build(), **settings, "inputs": inputs, "paths": paths}
         self._inputs = _keyed(inputs, numbered)
         self._numbers = {each.key: number for number, each in enumerate(self._inputs)}
         self._shards = [(int(name[1]), path / name[0]) for name in self._matching(_SHARD_NAME)]

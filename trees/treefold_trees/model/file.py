@@ -18,7 +18,7 @@ from treefold_trees.model.npy import as_npy, read_array
 from treefold_trees.model.splicing import INDEX, REST, CutGraph, cut, spliced
 
 FORMAT = "treefold"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 
 _COPIES_IN_GRAPHS = 2  # all graphs together may reach this many times the limit on unpacking

@@ -53,6 +53,7 @@ class Parsing:
     defaults: dict[str, Any]
     head_rules: dict[str, _HeadRule]
     tokeniser: _Conventions
+    respell: bool = True
 
 
 @dataclass(frozen=True)

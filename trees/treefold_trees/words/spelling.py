@@ -4,7 +4,9 @@ Every saved model depends on `plain`: changing it changes what their words mean.
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
 from unicodedata import normalize
 
 _BLANK = "_"
@@ -79,7 +81,20 @@ class _Spellings(dict[str, str]):
         return spelling
 
 
-_spelling_of = _Spellings().__getitem__
+_remembered_plain = _Spellings().__getitem__
+
+Spelling = Callable[[Iterable[Sequence[str]]], list[Sequence[str]]]
+
+
+def spelling_of(manifest: Mapping[str, Any]) -> Spelling:
+    """How a model is shown sentences. Where `respell` is false, only their marks are made plain."""
+    if manifest.get("respell", True):
+        return partial(plain_sentences, respellings=manifest["tokeniser"].get("respellings"))
+    return _plain_tokens
+
+
+def _plain_tokens(batch: Iterable[Sequence[str]]) -> list[Sequence[str]]:
+    return [list(map(_remembered_plain, tokens)) for tokens in batch]
 
 
 def plain_sentences(
@@ -102,7 +117,7 @@ def plain_sentences(
             and not ("'" in text and "''" in text)
             and not ("-" in text and ("B-" in text or "---" in text))
         ):
-            tokens = list(map(_spelling_of, tokens))
+            tokens = list(map(_remembered_plain, tokens))
             text = " ".join(tokens)
         if shouted := text.isupper():
             tokens = _fold_capitals(tokens)
