@@ -14,7 +14,7 @@ from treefold._models.families import TrainingJob
 from treefold._parallel.workers import ordered_map
 from treefold._text.tokeniser import Tokeniser
 from treefold_reference.neural.learners import EncoderMaker
-from treefold_reference.neural.lessons import Example, read_shard, write_shard
+from treefold_reference.neural.training_data import Example, read_shard, write_shard
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.io.decoding import read_lines
 from treefold_trees.model.file import ModelFile

@@ -4,12 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_export.neural.dense import forms_input, in_context, neighbours_input, word_vectors
+from treefold_export.neural.convolutional import (
+    forms_input,
+    in_context,
+    neighbours_input,
+    word_vectors,
+)
 from treefold_export.neural.layers import scores_of
 from treefold_export.neural.transformer import TransformerGraph
 from treefold_export.ops.graph import GraphBuilder, Shape
 from treefold_export.tagging.lexicon import add_lexicon
-from treefold_reference.neural.dense import DenseEncoder
+from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_trees.model.file import ModelFile
 
@@ -19,7 +24,7 @@ def export_neural_tagger(model: ModelFile, words: Sequence[str], name: str = "ta
     tagger = NeuralTagger(model, name)
     encoder = tagger.encoder
     graph = GraphBuilder("tagger", "Tag scores and encodings of the tokens of whole sentences.")
-    if isinstance(encoder, DenseEncoder):
+    if isinstance(encoder, ConvolutionalEncoder):
         vectors = word_vectors(graph, encoder, forms_input(graph, encoder))
         encoding = in_context(graph, encoder, vectors, neighbours_input(graph, encoder))
         _add_halves(model, name, tagger, encoder)
@@ -30,7 +35,9 @@ def export_neural_tagger(model: ModelFile, words: Sequence[str], name: str = "ta
     add_lexicon(model, name, words, encoder.vocabularies.word_rows(words))
 
 
-def _add_halves(model: ModelFile, name: str, tagger: NeuralTagger, encoder: DenseEncoder) -> None:
+def _add_halves(
+    model: ModelFile, name: str, tagger: NeuralTagger, encoder: ConvolutionalEncoder
+) -> None:
     """The same graph in two parts, so that the first need run only once for each word."""
     shape: Shape = ["tokens", encoder.settings.layers[0].width]
     graph = GraphBuilder("words", "The first layer of the tagger, which sees no context.")

@@ -7,16 +7,16 @@ import numpy as np
 import torch
 
 from treefold_reference.neural.forms import Hints, Vocabularies, count_form
-from treefold_reference.neural.integer import Coding
+from treefold_reference.neural.integer import Quantisation
 from treefold_reference.neural.learners import Recipe
-from treefold_reference.neural.lessons import Lessons
 from treefold_reference.neural.network import Forward, Network
 from treefold_reference.neural.pretrained import Pretrained
-from treefold_reference.neural.rounding import Rounding
+from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.neural.tape import Value
-from treefold_reference.neural.trainer import Companion
+from treefold_reference.neural.trainer import ExternalOptimiser
+from treefold_reference.neural.training_data import TrainingData
 from treefold_trees.settings.encoders import EncoderSettings
-from treefold_trees.words.pieces import Pieces
+from treefold_trees.words.pieces import WordPieces
 
 _TABLE_RATE_FACTOR = 3
 _LARGEST_GRADIENT = 1.0
@@ -25,7 +25,7 @@ _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
 
 
 class TrainablePretrained:
-    """With `source` given, this is an `EncoderMaker`, and its own `Companion`.
+    """With `source` given, this is an `EncoderMaker`, and its own `ExternalOptimiser`.
 
     Word-piece vectors stay frozen: a treebank has too few of the pieces to move them together.
     """
@@ -35,17 +35,17 @@ class TrainablePretrained:
         source: Pretrained,
         network: Network,
         name: str,
-        lessons: Lessons,
+        data: TrainingData,
         recipe: Recipe,
         hint_values: Mapping[str, Sequence[str]],
     ) -> None:
         settings = source.settings(list(hint_values))
         self.settings: EncoderSettings = settings
-        self.companion: Companion | None = self
+        self.external_optimiser: ExternalOptimiser | None = self
         self._source, self._name, self._recipe = source, name, recipe
-        self._pieces = Pieces(source.tokenizer_json, settings)
+        self._pieces = WordPieces(source.tokenizer_json, settings)
         self.size: Callable[[Sequence[str]], int] | None = self._piece_count
-        values = [list(count_form(lessons.word_counts, form)) for form in settings.forms]
+        values = [list(count_form(data.word_counts, form)) for form in settings.forms]
         values += map(list, hint_values.values())
         self.vocabularies = Vocabularies(settings.forms, settings.hints, values)
         self.output = f"{name}/encoding"
@@ -92,18 +92,20 @@ class TrainablePretrained:
             if learning:
                 encoding.backward(self._tensor(gradient / self._recipe.batch_tokens))
 
-        tokens_encoded = forward.tape.foreign(encoding.detach().cpu().numpy(), backward)
-        bounded = forward.tape.below(forward.parameter(f"{self.output}/boundary"), tokens_encoded)
+        tokens_encoded = forward.tape.record(encoding.detach().cpu().numpy(), backward)
+        bounded = forward.tape.vstack(forward.parameter(f"{self.output}/boundary"), tokens_encoded)
         forward.activations[self.output] = bounded.data
         return bounded
 
-    def save(self, rounding: Rounding) -> Coding:
-        coding = rounding.codings[self.output] = Coding.of_range(rounding.activations[self.output])
-        rounding.boundary(self.output)
+    def save(self, quantiser: Quantiser) -> Quantisation:
+        quantisation = quantiser.quantisations[self.output] = Quantisation.of_range(
+            quantiser.activations[self.output]
+        )
+        quantiser.boundary(self.output)
         tables = [table.detach().cpu().numpy() for table in self._tables]
         named = dict(zip(self.vocabularies.names, tables, strict=True))
-        self._source.save(rounding.model, self._name, named, coding)
-        return coding
+        self._source.save(quantiser.model, self._name, named, quantisation)
+        return quantisation
 
     def step(self, share_of_rate: float) -> None:
         rate = self._recipe.encoder_rate * share_of_rate

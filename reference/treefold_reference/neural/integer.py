@@ -19,7 +19,7 @@ _TINY = 1e-6
 _FINEST_STEP = 1e-3
 
 
-class Coding(NamedTuple):
+class Quantisation(NamedTuple):
     """How bytes stand for reals, column by column: real = (byte - zero) * step."""
 
     step: np.ndarray
@@ -31,18 +31,18 @@ class Coding(NamedTuple):
         return np.clip(np.rint(reals / self.step + self.zero), 0, 255).astype(np.uint8)
 
     @classmethod
-    def join(cls, parts: Sequence["Coding"]) -> "Coding":
+    def join(cls, parts: Sequence["Quantisation"]) -> "Quantisation":
         steps, zeros = [part.step for part in parts], [part.zero for part in parts]
         means = [0 * part.step if part.mean is None else part.mean for part in parts]
         return cls(np.concatenate(steps), np.concatenate(zeros), np.concatenate(means))
 
     @classmethod
-    def of_table(cls, table: np.ndarray) -> "Coding":
+    def of_table(cls, table: np.ndarray) -> "Quantisation":
         step = np.maximum(np.abs(table).max(axis=0), _TINY) / (ZERO_BYTE - 1)
         return cls(step.astype(np.float64), np.full(len(step), ZERO_BYTE))
 
     @classmethod
-    def of_range(cls, sample: np.ndarray) -> "Coding":
+    def of_range(cls, sample: np.ndarray) -> "Quantisation":
         """Each column's bytes cover the values that it has in `sample`."""
         low, high = sample.min(axis=0).astype(np.float64), sample.max(axis=0)
         step = np.maximum(high - low, 255 * _FINEST_STEP) / 255
@@ -76,20 +76,22 @@ class Layer(NamedTuple):
         return cls(*(model.array(f"{name}/{part}") for part in cls._fields))
 
 
-def round_hidden_layer(
-    weights: np.ndarray, bias: np.ndarray, inputs: Coding, peaks: np.ndarray
-) -> tuple[Layer, Coding]:
-    """The layer on bytes, and its outputs' coding. `peaks` are the largest activations seen."""
+def quantise_hidden_layer(
+    weights: np.ndarray, bias: np.ndarray, inputs: Quantisation, peaks: np.ndarray
+) -> tuple[Layer, Quantisation]:
+    """The layer on bytes, and its outputs' quantisation. `peaks` are their largest values."""
     scaled = weights * inputs.step[:, None]
     unit = np.maximum(np.abs(scaled).max(axis=0), _TINY) / LARGEST_WEIGHT
     # A unit that never fired on the sample must not get a scale on which it saturates at once.
     peaks = np.maximum(peaks, max(float(np.median(peaks)) / 2, _TINY))
     shifts = np.ceil(np.log2(peaks / 255 / unit))
-    return _rounded(scaled, bias, inputs, unit, shifts), Coding(unit * 2**shifts, 0 * unit)
+    return _rounded(scaled, bias, inputs, unit, shifts), Quantisation(unit * 2**shifts, 0 * unit)
 
 
-def round_layer_to(weights: np.ndarray, bias: np.ndarray, inputs: Coding, outputs: Coding) -> Layer:
-    """The layer on bytes, whose activations have the given coding and are not rectified."""
+def quantise_layer_to(
+    weights: np.ndarray, bias: np.ndarray, inputs: Quantisation, outputs: Quantisation
+) -> Layer:
+    """The layer on bytes, whose activations have the given quantisation and are not rectified."""
     scaled = weights * inputs.step[:, None]
     room = LARGEST_WEIGHT * outputs.step / np.maximum(np.abs(scaled).max(axis=0), _TINY)
     shifts = np.minimum(np.floor(np.log2(room)), _FINEST_SCORE_BITS)
@@ -97,7 +99,7 @@ def round_layer_to(weights: np.ndarray, bias: np.ndarray, inputs: Coding, output
     return _rounded(scaled, moved, inputs, outputs.step / 2**shifts, shifts)
 
 
-def round_output_layer(weights: np.ndarray, bias: np.ndarray, inputs: Coding) -> Layer:
+def quantise_output_layer(weights: np.ndarray, bias: np.ndarray, inputs: Quantisation) -> Layer:
     """The layer on bytes, with scores in their own units, on a grid."""
     scaled = weights * inputs.step[:, None]
     room = LARGEST_WEIGHT / np.maximum(np.abs(scaled).max(axis=0), _TINY)
@@ -106,7 +108,7 @@ def round_output_layer(weights: np.ndarray, bias: np.ndarray, inputs: Coding) ->
 
 
 def _rounded(
-    scaled: np.ndarray, bias: np.ndarray, inputs: Coding, unit: np.ndarray, shifts: np.ndarray
+    scaled: np.ndarray, bias: np.ndarray, inputs: Quantisation, unit: np.ndarray, shifts: np.ndarray
 ) -> Layer:
     weights = np.rint(scaled / unit)
     drift = 0 if inputs.mean is None else (inputs.mean / inputs.step) @ (scaled / unit - weights)

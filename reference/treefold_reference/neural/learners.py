@@ -10,13 +10,13 @@ from typing import Protocol
 import numpy as np
 
 from treefold_reference.neural.forms import Hints, Vocabularies
-from treefold_reference.neural.integer import Coding
-from treefold_reference.neural.lessons import Example, Lessons, Schedule
+from treefold_reference.neural.integer import Quantisation
 from treefold_reference.neural.losses import NO_TARGET, softmax_loss
 from treefold_reference.neural.network import Forward, Network, Pass
-from treefold_reference.neural.rounding import Rounding
+from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.neural.tape import Value
-from treefold_reference.neural.trainer import Companion, Rates, fit
+from treefold_reference.neural.trainer import ExternalOptimiser, Rates, fit
+from treefold_reference.neural.training_data import Example, Schedule, TrainingData
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress
 from treefold_trees.settings.encoders import EncoderSettings
@@ -29,7 +29,7 @@ _CALIBRATION_BATCH = 50
 class Recipe(Schedule, Rates):
     dropout: float
     form_dropout: float = 0.0
-    # A word seen n times is hidden with chance x / (x + n), to teach about unknown ones.
+    # A word seen n times is hidden with probability x / (x + n), to teach about unknown ones.
     rare_word_dropout: float = 0.0
     # The share of sentences that are shown as people type them: in lower case, with no apostrophes.
     casual_share: float = 0.0
@@ -41,21 +41,21 @@ class TrainableEncoder(Protocol):
     settings: EncoderSettings
     vocabularies: Vocabularies
     output: str  # what layers that read the encoding call it
-    companion: Companion | None
+    external_optimiser: ExternalOptimiser | None
     size: Callable[[Sequence[str]], int] | None  # of a sentence, if batches are padded
 
     def encode(self, forward: Forward, sentences: Sequence[Sequence[str]], hints: Hints) -> Value:
         """(1 + tokens, width), where row 0 is the boundary."""
         ...
 
-    def save(self, rounding: Rounding) -> Coding:
+    def save(self, quantiser: Quantiser) -> Quantisation:
         """Add the encoder's members, and say how its bytes stand for the encoding."""
         ...
 
 
-# Given the network, the tagger's name, the lessons, the recipe and each hint's values.
+# Given the network, the tagger's name, the training data, the recipe and each hint's values.
 EncoderMaker = Callable[
-    [Network, str, Lessons, Recipe, Mapping[str, Sequence[str]]], TrainableEncoder
+    [Network, str, TrainingData, Recipe, Mapping[str, Sequence[str]]], TrainableEncoder
 ]
 
 
@@ -67,15 +67,15 @@ class TaggerLearner:
         name: str,
         make_encoder: EncoderMaker,
         tags: Sequence[str],
-        lessons: Lessons,
+        data: TrainingData,
         recipe: Recipe,
         seed: int,
         hint_values: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
-        self.name, self.lessons, self.recipe, self._seed = name, lessons, recipe, seed
+        self.name, self.data, self.recipe, self._seed = name, data, recipe, seed
         self.tags = {tag: number for number, tag in enumerate(tags)}
         self.network = Network(np.random.default_rng(seed))
-        self.encoder = make_encoder(self.network, name, lessons, recipe, hint_values or {})
+        self.encoder = make_encoder(self.network, name, data, recipe, hint_values or {})
         self.network.add_layer(f"{name}/output", [self.encoder.output], len(tags))
 
     def hints(self, batch: Sequence[Example], rng: np.random.Generator | None) -> Hints:
@@ -87,8 +87,8 @@ class TaggerLearner:
         targets = np.array([self.tags.get(tag, NO_TARGET) for tag in gold])
         return softmax_loss(forward.affine(f"{self.name}/output", [encoding], skip=1), targets)
 
-    def round_layers(self, rounding: Rounding) -> None:
-        rounding.layer(f"{self.name}/output")
+    def quantise_layers(self, quantiser: Quantiser) -> None:
+        quantiser.layer(f"{self.name}/output")
 
     def encode(
         self, batch: Sequence[Example], rng: np.random.Generator | None
@@ -107,25 +107,25 @@ class TaggerLearner:
 
     def fit(self, stage: str, checkpoint: Path | None, progress: Progress) -> None:
         def report(number: int, done: int, steps: int, loss: float) -> None:
-            permille = 1000 * (number * steps + done) // (self.lessons.rounds * steps)
+            permille = 1000 * (number * steps + done) // (self.data.rounds * steps)
             progress(stage, permille, 1000, f"loss {loss / done:.1f} a batch")
 
         fit(
             self.network.parameters,
             self.network.tables,
             self.recipe,
-            rounds=self.lessons.rounds,
-            batches=partial(self.lessons.batches, size=self.encoder.size),
+            rounds=self.data.rounds,
+            batches=partial(self.data.batches, size=self.encoder.size),
             learn=self.learn,
             seed=self._seed,
             checkpoint=checkpoint,
             report=report,
-            companion=self.encoder.companion,
+            external_optimiser=self.encoder.external_optimiser,
         )
 
     def save(self, model: ModelFile) -> None:
         """Round everything to integers, on scales that fit a sample of the gold examples."""
-        gold = self.lessons.gold
+        gold = self.data.gold
         sample = gold[:: len(gold) // _CALIBRATION_SENTENCES + 1]
         sample = sorted(sample, key=lambda example: len(example.words))
         passes = []
@@ -135,11 +135,11 @@ class TaggerLearner:
             self.loss(forward, encoding, batch)
             passes.append(forward.activations)
         activations = {name: np.concatenate([each[name] for each in passes]) for name in passes[0]}
-        rounding = Rounding(self.network, activations, model, centred=True)
+        quantiser = Quantiser(self.network, activations, model, centred=True)
         model.add_settings(self.name, replace(self.encoder.settings, tags=tuple(self.tags)))
         self.encoder.vocabularies.save(model, self.name)
-        rounding.codings[self.encoder.output] = self.encoder.save(rounding)
-        self.round_layers(rounding)
+        quantiser.quantisations[self.encoder.output] = self.encoder.save(quantiser)
+        self.quantise_layers(quantiser)
 
 
 def _casual(words: Sequence[str], keeps_apostrophes: bool) -> list[str]:

@@ -25,7 +25,7 @@ def softmax_loss(
 
 
 def logistic_loss(scores: Value, targets: np.ndarray) -> float:
-    """Each score is the log odds of a fact of its own, and its target the chance that it holds."""
+    """Each score is the log odds of a fact of its own, and its target is a probability."""
     logits = scores.data.clip(_LOWEST_LOG, -_LOWEST_LOG)
     odds = np.exp(logits)
     scores.accumulate(odds / (1 + odds) - targets[:, None])

@@ -61,12 +61,12 @@ class Forward:
         self.rng, self.tape = rng, Tape(rng)
         self.activations: dict[str, np.ndarray] = {}
         self._parameters = parameters
-        self._used: dict[str, tuple[np.ndarray | slice, Value]] = {}
+        self._uses: dict[str, list[tuple[np.ndarray | slice, Value]]] = {}
 
     def parameter(self, name: str, rows: np.ndarray | slice = slice(None)) -> Value:
-        """A pass may use each parameter once."""
+        """`rows` are distinct. The gradients of all uses of one parameter add up."""
         value = Value(self._parameters[name][rows])
-        self._used[name] = rows, value
+        self._uses.setdefault(name, []).append((rows, value))
         return value
 
     def embed(self, table: str, rows: np.ndarray) -> Value:
@@ -88,17 +88,27 @@ class Forward:
         if shortcut is not None:
             total = self.tape.add(total, shortcut)
         if f"{name}/boundary" in self._parameters:
-            total = self.tape.below(self.parameter(f"{name}/boundary"), total)
-        output = self.tape.dropout(total, dropout, rectify=True)
+            total = self.tape.vstack(self.parameter(f"{name}/boundary"), total)
+        output = self.tape.dropout(self.tape.relu(total), dropout)
         self.activations[name] = output.data
         return output
 
     def finish(self, loss: float) -> Pass:
         """Pass back the gradients that the losses left on their scores."""
         self.tape.backward()
-        gradients = {
-            name: Gradient(rows, value.gradient)
-            for name, (rows, value) in self._used.items()
-            if value.gradient is not None
-        }
+        gradients = {}
+        for name, uses in self._uses.items():
+            parts = [Gradient(rows, use.gradient) for rows, use in uses if use.gradient is not None]
+            if parts:
+                gradients[name] = _total(parts, self._parameters[name])
         return Pass(loss, gradients, self.activations)
+
+
+def _total(parts: Sequence[Gradient], parameter: np.ndarray) -> Gradient:
+    if len(parts) == 1:
+        return parts[0]
+    total, is_used = np.zeros_like(parameter), np.zeros(len(parameter), dtype=bool)
+    for rows, values in parts:
+        total[rows] += values
+        is_used[rows] = True
+    return Gradient(np.flatnonzero(is_used), total[is_used])

@@ -9,7 +9,7 @@ import numpy as np
 import torch
 import transformers
 
-from treefold_reference.neural.integer import Coding
+from treefold_reference.neural.integer import Quantisation
 from treefold_reference.neural.transformer import save_transformer
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
@@ -132,7 +132,7 @@ class Pretrained:
         self._tokenizer.save_pretrained(folder)
 
     def save(
-        self, model: ModelFile, name: str, tables: Mapping[str, np.ndarray], output: Coding
+        self, model: ModelFile, name: str, tables: Mapping[str, np.ndarray], output: Quantisation
     ) -> None:
         model.write(f"{name}/tokenizer.json", self.tokenizer_json)
         save_transformer(model, name, self.weights(tables), output)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from treefold_trees.settings.encoders import DenseTaggerSettings, EncoderLayer, Form, Hint
+from treefold_trees.settings.encoders import ConvolutionalSettings, EncoderLayer, Form, Hint
 
 _SPELLINGS = ("shape", "first3", "last2", "last3", "last4")
 
 
 def dilated_encoder(
     width: int, word_width: int, dilations: Sequence[int], hints: tuple[Hint, ...] = ()
-) -> DenseTaggerSettings:
+) -> ConvolutionalSettings:
     """A layer on each token alone, and then a residual one for each dilation."""
-    return DenseTaggerSettings(
+    return ConvolutionalSettings(
         forms=(Form("folded", word_width), *(Form(name, 16, min_count=5) for name in _SPELLINGS)),
         hints=hints,
         reach=max(dilations),

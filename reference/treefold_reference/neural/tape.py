@@ -43,7 +43,7 @@ class Tape:
             )
             source.accumulate(picks @ gradient.reshape(rows.size, columns))
 
-        return self._record(source.data.take(rows, axis=0).reshape(len(rows), width), backward)
+        return self.record(source.data.take(rows, axis=0).reshape(len(rows), width), backward)
 
     def affine(self, inputs: Sequence[Value], weights: Value, bias: Value) -> Value:
         """The inputs side by side, times `weights`, plus `bias`."""
@@ -60,7 +60,7 @@ class Tape:
         for each, block in blocks[1:]:
             total += each.data @ block
         total += bias.data
-        return self._record(total, backward)
+        return self.record(total, backward)
 
     def summed_rows(self, source: Value, rows: np.ndarray) -> Value:
         """`source[rows]` with each row's picks added up."""
@@ -69,11 +69,11 @@ class Tape:
             (np.ones(rows.size, source.data.dtype), rows.ravel(), starts),
             shape=(len(rows), len(source.data)),
         )
-        return self._record(
+        return self.record(
             picks @ source.data, lambda gradient: source.accumulate(picks.T @ gradient)
         )
 
-    def below(self, *parts: Value) -> Value:
+    def vstack(self, *parts: Value) -> Value:
         """Each part's rows below those of the part before."""
         cuts = np.cumsum([len(part.data) for part in parts[:-1]])
 
@@ -81,7 +81,7 @@ class Tape:
             for part, share in zip(parts, np.split(gradient, cuts), strict=True):
                 part.accumulate(share)
 
-        return self._record(np.concatenate([part.data for part in parts]), backward)
+        return self.record(np.concatenate([part.data for part in parts]), backward)
 
     def block(self, source: Value, rows: slice, columns: slice = slice(None)) -> Value:
         def backward(gradient: np.ndarray) -> None:
@@ -89,7 +89,7 @@ class Tape:
             whole[rows, columns] = gradient
             source.accumulate(whole)
 
-        return self._record(source.data[rows, columns], backward)
+        return self.record(source.data[rows, columns], backward)
 
     def add(self, first: Value, second: Value, factor: float = 1) -> Value:
         """first + factor × second."""
@@ -99,35 +99,31 @@ class Tape:
             second.accumulate(gradient if factor == 1 else factor * gradient)
 
         scaled = second.data if factor == 1 else factor * second.data
-        return self._record(first.data + scaled, backward)
+        return self.record(first.data + scaled, backward)
 
     def running_sum(self, source: Value) -> Value:
         """Each row plus all those above it."""
-        return self._record(
+        return self.record(
             source.data.cumsum(axis=0),
             lambda gradient: source.accumulate(gradient[::-1].cumsum(axis=0)[::-1]),
         )
 
-    def foreign(self, data: np.ndarray, backward: Callable[[np.ndarray], None]) -> Value:
-        """A matrix that another library computed, and whose gradient it takes from here."""
-        return self._record(data, backward)
+    def relu(self, source: Value) -> Value:
+        output = np.maximum(source.data, 0)
+        return self.record(output, lambda gradient: source.accumulate(gradient * (output > 0)))
 
-    def dropout(self, source: Value, rate: float, *, rectify: bool = False) -> Value:
-        """Zero a random share of the entries and scale up the rest; `rectify` adds a ReLU."""
-        if not rectify and (self._rng is None or not rate):
+    def dropout(self, source: Value, rate: float) -> Value:
+        """Zero a random share of the entries, and scale up the rest."""
+        if self._rng is None or not rate:
             return source
-        data = source.data
-        kept = data > 0 if rectify else np.ones(data.shape, dtype=bool)
-        gain = 1.0
-        if self._rng is not None and rate:
-            cut = round(256 * rate)
-            noise = self._rng.bit_generator.random_raw(data.size // 8 + 1).view(np.uint8)
-            kept &= noise[: data.size].reshape(data.shape) >= cut
-            gain = 256 / (256 - cut)
-        factors = kept * data.dtype.type(gain)
-        return self._record(data * factors, lambda gradient: source.accumulate(gradient * factors))
+        data, cut = source.data, round(256 * rate)
+        noise = self._rng.bit_generator.random_raw(data.size // 8 + 1).view(np.uint8)
+        kept = noise[: data.size].reshape(data.shape) >= cut
+        factors = kept * data.dtype.type(256 / (256 - cut))
+        return self.record(data * factors, lambda gradient: source.accumulate(gradient * factors))
 
-    def _record(self, data: np.ndarray, backward: Callable[[np.ndarray], None]) -> Value:
+    def record(self, data: np.ndarray, backward: Callable[[np.ndarray], None]) -> Value:
+        """A result, and the function that passes its gradient on to what it was made from."""
         output = Value(data)
         self._steps.append((output, backward))
         return output

@@ -23,7 +23,7 @@ class Rates:
     warm_up: float = 0.02  # the share of training over which the learning rate rises
 
 
-class Companion(Protocol):
+class ExternalOptimiser(Protocol):
     """Parameters that another library keeps, and that learn in step with ours."""
 
     def step(self, share_of_rate: float) -> None: ...
@@ -44,7 +44,7 @@ def fit(
     seed: int,
     checkpoint: Path | None,
     report: Callable[[int, int, int, float], None],
-    companion: Companion | None = None,
+    external_optimiser: ExternalOptimiser | None = None,
 ) -> None:
     """Update `parameters` in place, over rounds of about equal size.
 
@@ -59,8 +59,8 @@ def fit(
         first_round, optimiser.steps = saved["counters"].tolist()
         for name, array in state.items():
             array[...] = saved[name]
-        if companion:
-            companion.restore(saved)
+        if external_optimiser:
+            external_optimiser.restore(saved)
     for number in range(first_round, rounds):
         rng = np.random.default_rng([seed, number])
         work, loss = batches(number, rng), 0.0
@@ -71,12 +71,12 @@ def fit(
             share = (number * len(work) + done) / (rounds * len(work) + 1)
             share_of_rate = min(share / rates.warm_up, 1 - share)
             _update(optimiser, result, tables, rates, rates.learning_rate * share_of_rate)
-            if companion:
-                companion.step(share_of_rate)
+            if external_optimiser:
+                external_optimiser.step(share_of_rate)
             if done == len(work):
-                foreign = companion.state() if companion and checkpoint else {}
+                external = external_optimiser.state() if external_optimiser and checkpoint else {}
                 counters = [number + 1, optimiser.steps]
-                save_checkpoint(checkpoint, {**state, **foreign, "counters": counters})
+                save_checkpoint(checkpoint, {**state, **external, "counters": counters})
             report(number, done, len(work), loss)
 
 

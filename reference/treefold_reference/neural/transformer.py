@@ -17,10 +17,10 @@ import numpy as np
 from scipy.special import erf, softmax
 
 from treefold_reference.neural.forms import Hints, Vocabularies
-from treefold_reference.neural.integer import LARGEST_WEIGHT, Coding
+from treefold_reference.neural.integer import LARGEST_WEIGHT, Quantisation
 from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.encoders import TransformerSettings
-from treefold_trees.words.pieces import Pieces
+from treefold_trees.words.pieces import WordPieces
 
 LARGEST_INPUT = 127
 SMALLEST_PEAK = 1e-6
@@ -82,10 +82,10 @@ class TransformerEncoder:
         settings = self.settings = model.settings(TransformerSettings, name)
         self.vocabularies = Vocabularies.load(model, name, settings.forms, settings.hints)
         self.boundary = model.array(f"{name}/encoding/boundary", (1, settings.width))
-        self._pieces = Pieces(model.read(f"{name}/tokenizer.json"), settings)
+        self._pieces = WordPieces(model.read(f"{name}/tokenizer.json"), settings)
         weights = load_transformer(model, name)
         self._transformer = Transformer(settings, weights)
-        self._output = Coding(weights["output/step"], weights["output/zero"])
+        self._output = Quantisation(weights["output/step"], weights["output/zero"])
 
     def encode(self, words: Sequence[str], hints: Hints = ()) -> np.ndarray:
         """(words, width) bytes. Each piece adds the vectors of its token's forms and hints."""
@@ -115,7 +115,7 @@ def round_weights(weights: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def save_transformer(
-    model: ModelFile, name: str, weights: Mapping[str, np.ndarray], output: Coding
+    model: ModelFile, name: str, weights: Mapping[str, np.ndarray], output: Quantisation
 ) -> None:
     everything = {**weights, "output/step": output.step, "output/zero": output.zero}
     for key, array in round_weights(everything).items():

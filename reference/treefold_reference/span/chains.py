@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from treefold_reference.neural.lessons import Example
+from treefold_reference.neural.training_data import Example
 from treefold_trees.labels import base_label
 from treefold_trees.settings.span import SpanSettings
 from treefold_trees.tree import Span, Tree
@@ -27,15 +27,15 @@ def example_of(tree: Tree, has_functions: bool = True) -> Example:
     return Example(tree.words, tree.tags, spans)
 
 
-def with_doubts(example: Example, chances: Mapping[Span, float]) -> Example:
-    """A span's target lies halfway between the teacher's tree and the chance that it gave."""
+def with_soft_targets(example: Example, probabilities: Mapping[Span, float]) -> Example:
+    """A span's target lies halfway between the teacher's tree and the probability that it gave."""
     chosen = {(start, end) for start, end, _ in example.spans}
     targets = {
-        span: round(50 * (chances.get(span, 0) + (span in chosen)))
-        for span in sorted(chosen | chances.keys())
+        span: round(50 * (probabilities.get(span, 0) + (span in chosen)))
+        for span in sorted(chosen | probabilities.keys())
     }
     return example._replace(
-        doubts=[(*span, target) for span, target in targets.items() if 0 < target < 100]
+        soft_targets=[(*span, target) for span, target in targets.items() if 0 < target < 100]
     )
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from treefold_reference.neural.forms import Hints
-from treefold_reference.neural.integer import ZERO_BYTE, Coding, round_layer_to
+from treefold_reference.neural.integer import ZERO_BYTE, Quantisation, quantise_layer_to
 from treefold_reference.neural.learners import EncoderMaker, Recipe, TaggerLearner
-from treefold_reference.neural.lessons import Example, Lessons
 from treefold_reference.neural.losses import NO_TARGET, logistic_loss, softmax_loss
 from treefold_reference.neural.network import Forward
-from treefold_reference.neural.rounding import Rounding
+from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.neural.tape import Value
+from treefold_reference.neural.training_data import Example, TrainingData
 from treefold_reference.span.chains import chains_of, root_label, with_chains
 from treefold_trees.settings.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
 
@@ -30,7 +30,7 @@ class _Layout(NamedTuple):
     around: np.ndarray  # (fenceposts, 2) the tokens on each side, from 1; 0 is the boundary
     starts: np.ndarray  # (spans,) fenceposts
     ends: np.ndarray
-    targets: np.ndarray  # (spans,) the chance that each is a phrase
+    targets: np.ndarray  # (spans,) the probability that each is a phrase
     gold: np.ndarray  # (phrases,) spans
     labels: list[str]  # of the phrases
 
@@ -40,15 +40,15 @@ class SpanLearner(TaggerLearner):
         self,
         settings: SpanSettings,
         make_encoder: EncoderMaker,
-        lessons: Lessons,
+        data: TrainingData,
         recipe: Recipe,
         seed: int,
     ) -> None:
-        self.settings = settings = with_chains(settings, lessons.gold)
-        tags = sorted({tag for example in lessons.gold for tag in example.tags})
-        roots = sorted(set(filter(None, map(root_label, lessons.gold))))
+        self.settings = settings = with_chains(settings, data.gold)
+        tags = sorted({tag for example in data.gold for tag in example.tags})
+        roots = sorted(set(filter(None, map(root_label, data.gold))))
         hints = {GIVEN_TAG: tags, GIVEN_ROOT: roots}
-        super().__init__("tagger", make_encoder, tags, lessons, recipe, seed, hints)
+        super().__init__("tagger", make_encoder, tags, data, recipe, seed, hints)
         self._chains = {each: place for place, each in enumerate(settings.chains)}
         self._functions = {each: place for place, (_, each) in enumerate(settings.functions)}
         self._plain_of = np.array([plain for plain, _ in settings.functions])
@@ -98,27 +98,27 @@ class SpanLearner(TaggerLearner):
         scores = forward.affine("label/functions", phrases)
         return loss + softmax_loss(scores, full, allowed, _FUNCTION_WEIGHT)
 
-    def round_layers(self, rounding: Rounding) -> None:
+    def quantise_layers(self, quantiser: Quantiser) -> None:
         """All the terms of a hidden unit get one step, so that their bytes can be added."""
-        super().round_layers(rounding)
+        super().quantise_layers(quantiser)
         parameters, width = self.network.parameters, self.settings.span_width
         factors = np.repeat([1, 1, _INSIDE_FACTOR], width)
-        terms = np.abs(rounding.activations["span/terms"] * factors).reshape(-1, width)
+        terms = np.abs(quantiser.activations["span/terms"] * factors).reshape(-1, width)
         lengths = parameters["span/lengths"]
         largest_term = np.maximum(terms.max(axis=0), np.abs(lengths).max(axis=0))
-        peaks = np.quantile(rounding.activations["span/hidden"], 0.9999, axis=0)
+        peaks = np.quantile(quantiser.activations["span/hidden"], 0.9999, axis=0)
         step = np.maximum(largest_term / (ZERO_BYTE - 1), peaks / 255)
-        signed = Coding(step, np.full(width, ZERO_BYTE))
+        signed = Quantisation(step, np.full(width, ZERO_BYTE))
         weights, bias = (parameters[f"span/terms/{part}"] * factors for part in ("weights", "bias"))
-        layer = round_layer_to(
-            weights, bias, rounding.inputs("span/terms"), Coding.join([signed] * 3)
+        layer = quantise_layer_to(
+            weights, bias, quantiser.inputs("span/terms"), Quantisation.join([signed] * 3)
         )
-        layer.save(rounding.model, "span/terms")
-        rounding.model.add_array("span/lengths", signed.encode(lengths))
-        rounding.codings["span/hidden"] = Coding(step, np.zeros(width))
+        layer.save(quantiser.model, "span/terms")
+        quantiser.model.add_array("span/lengths", signed.encode(lengths))
+        quantiser.quantisations["span/hidden"] = Quantisation(step, np.zeros(width))
         for name in ("span/output", "label/hidden", "label/output", "label/functions"):
-            rounding.layer(name)
-        rounding.model.add_settings("span", self.settings)
+            quantiser.layer(name)
+        quantiser.model.add_settings("span", self.settings)
 
     def _span_hidden(self, forward: Forward, encoding: Value, layout: _Layout) -> Value:
         tape, width, posts = forward.tape, self.settings.span_width, len(layout.around)
@@ -128,14 +128,14 @@ class SpanLearner(TaggerLearner):
             for part in range(3)
         )
         so_far = tape.running_sum(inside)
-        stacked = tape.below(
+        stacked = tape.vstack(
             tape.add(left, so_far, -_INSIDE_FACTOR),
             tape.add(right, so_far, _INSIDE_FACTOR),
             forward.parameter("span/lengths"),
         )
         classes = np.searchsorted(self.settings.length_limits, layout.ends - layout.starts)
         rows = np.stack([layout.starts, posts + layout.ends, 2 * posts + classes], axis=1)
-        hidden = tape.dropout(tape.summed_rows(stacked, rows), 0, rectify=True)
+        hidden = tape.relu(tape.summed_rows(stacked, rows))
         forward.activations["span/terms"] = terms.data
         forward.activations["span/hidden"] = hidden.data[::_CALIBRATION_STRIDE]
         return hidden
@@ -165,9 +165,9 @@ class SpanLearner(TaggerLearner):
         gold = first_spans[opening] + widths - 1
         targets = np.zeros(len(starts), np.float32)
         targets[gold] = 1
-        doubts = [example.doubts for example in batch]
-        numbers = np.fromiter(chain.from_iterable(chain.from_iterable(doubts)), dtype=int)
+        soft_targets = [example.soft_targets for example in batch]
+        numbers = np.fromiter(chain.from_iterable(chain.from_iterable(soft_targets)), dtype=int)
         start, end, percent = numbers.reshape(-1, 3).T
-        opening = first_posts.repeat(list(map(len, doubts))) + start
+        opening = first_posts.repeat(list(map(len, soft_targets))) + start
         targets[first_spans[opening] + end - start - 1] = percent / 100
         return _Layout(around, starts, ends, targets, gold, [label for *_, label in phrases])

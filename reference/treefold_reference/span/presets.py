@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import cycle, islice
 
 from treefold_reference.neural.shapes import dilated_encoder
-from treefold_trees.settings.encoders import DenseTaggerSettings, Hint
+from treefold_trees.settings.encoders import ConvolutionalSettings, Hint
 from treefold_trees.settings.span import GIVEN_ROOT, GIVEN_TAG, SpanSettings
 
 WIDTH = 96
@@ -12,7 +12,7 @@ LAYERS = 8
 _DILATIONS = (1, 1, 2, 4, 1, 8, 2, 4)
 
 
-def dense_encoder(width: int, layers: int) -> DenseTaggerSettings:
+def dense_encoder(width: int, layers: int) -> ConvolutionalSettings:
     dilations = (*islice(cycle(_DILATIONS), layers - 1), 1)
     return dilated_encoder(width, 64, dilations, (Hint(GIVEN_TAG, 12), Hint(GIVEN_ROOT, 4)))
 

@@ -6,37 +6,37 @@ from functools import partial
 from pathlib import Path
 
 from treefold_reference.checkpoint import checkpoint_path
-from treefold_reference.neural.dense_training import TrainableDense
+from treefold_reference.neural.convolutional_training import TrainableConvolutional
 from treefold_reference.neural.learners import EncoderMaker
-from treefold_reference.neural.lessons import Example, Lessons
 from treefold_reference.neural.recipes import DISTILLING, FINE_TUNING, FROM_GOLD
+from treefold_reference.neural.training_data import Example, TrainingData
 from treefold_reference.span import presets
 from treefold_reference.span.learner import SpanLearner
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress
-from treefold_trees.settings.encoders import DenseTaggerSettings
+from treefold_trees.settings.encoders import ConvolutionalSettings
 
 
 def train_span(
     gold: Sequence[Example],
     shards: Sequence[Path],
-    encoder: EncoderMaker | DenseTaggerSettings,
+    encoder: EncoderMaker | ConvolutionalSettings,
     model: ModelFile,
     iterations: int | None,
     seed: int,
     checkpoints: Path | None,
     progress: Progress,
-) -> Lessons:
+) -> TrainingData:
     """`shards` hold a teacher's examples, if any. Returns what was learned from."""
-    if isinstance(encoder, DenseTaggerSettings):
+    if isinstance(encoder, ConvolutionalSettings):
         settings, recipe = presets.SMALL, DISTILLING if shards else FROM_GOLD
-        encoder = partial(TrainableDense, encoder)
+        encoder = partial(TrainableConvolutional, encoder)
     else:
         settings, recipe = presets.LARGE, FINE_TUNING
     recipe = replace(recipe, iterations=iterations or recipe.iterations)
-    lessons = Lessons(gold, shards, recipe, seed)
-    learner = SpanLearner(settings, encoder, lessons, recipe, seed)
+    data = TrainingData(gold, shards, recipe, seed)
+    learner = SpanLearner(settings, encoder, data, recipe, seed)
     learner.fit("span parser", checkpoint_path(checkpoints, "span"), progress)
     learner.save(model)
     model.add_settings("settings", recipe)
-    return lessons
+    return data

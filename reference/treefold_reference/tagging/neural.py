@@ -6,7 +6,7 @@ It is trained with a parser that reads the same encoding, from which it learns a
 from collections.abc import Sequence
 
 from treefold_reference.linear.chain_crf import Chain
-from treefold_reference.neural.dense import DenseEncoder
+from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_reference.neural.integer import Layer
 from treefold_reference.neural.transformer import TransformerEncoder
 from treefold_trees.model.file import ModelFile
@@ -18,7 +18,7 @@ class NeuralTagger:
         self.encoder = (
             TransformerEncoder(model, name)
             if is_pretrained(model, name)
-            else DenseEncoder(model, name)
+            else ConvolutionalEncoder(model, name)
         )
         self.tags = self.encoder.settings.tags
         self.output = Layer.load(model, f"{name}/output")

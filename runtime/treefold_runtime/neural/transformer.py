@@ -11,7 +11,7 @@ from treefold_runtime.ragged import ranges
 from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.encoders import TransformerSettings
-from treefold_trees.words.pieces import Pieces
+from treefold_trees.words.pieces import WordPieces
 
 _BLOCK = 384  # pieces whose intermediate values fit in cache
 
@@ -26,7 +26,7 @@ class TransformerEncoder:
     def __init__(self, model: ModelFile, name: str) -> None:
         self.settings = model.settings(TransformerSettings, name)
         try:
-            self._pieces = Pieces(model.read(f"{name}/tokenizer.json"), self.settings)
+            self._pieces = WordPieces(model.read(f"{name}/tokenizer.json"), self.settings)
         except ValueError as error:
             raise model.damaged(f"{name}/tokenizer.json: {error}") from error
         self._scorer = Scorer(model, f"{name}/tagger")

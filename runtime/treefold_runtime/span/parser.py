@@ -23,7 +23,7 @@ from treefold_trees.tree import Span
 from treefold_trees.tree_batch import TreeBatch
 
 _LOW_BYTE = (1 << SPLIT_BITS) - 1
-_LEAST_CHANCE = 0.01
+_LEAST_PROBABILITY = 0.01
 
 
 class _Found(NamedTuple):
@@ -64,21 +64,23 @@ class SpanParser:
     def parse(self, batch: Batch, options: SpanOptions) -> TreeBatch:
         return self._parse(batch, options)[0]
 
-    def parse_with_chances(
+    def parse_with_probabilities(
         self, batch: Batch, options: SpanOptions
     ) -> tuple[TreeBatch, list[dict[Span, float]]]:
-        """For a student: also each sentence's spans that may well be phrases, and their chances."""
-        forest, layout, order, scores = self._parse(batch, options)
-        chances = self._scorer.probabilities[scores]
-        likely = chances >= _LEAST_CHANCE
+        """For a student: also each sentence's likely spans, with their probabilities."""
+        parsed, layout, order, scores = self._parse(batch, options)
+        probabilities = self._scorer.probabilities[scores]
+        likely = probabilities >= _LEAST_PROBABILITY
         posts, widths = (each[likely] for each in layout.spans(slice(0, len(order))))
         rows = layout.sentences[posts]
         starts = posts - layout.post_offsets[rows]
         found: list[dict[Span, float]] = [{} for _ in order]
-        columns = order[rows], starts, starts + widths, chances[likely]
-        for sentence, start, end, chance in zip(*(each.tolist() for each in columns), strict=True):
-            found[sentence][start, end] = chance
-        return forest, found
+        columns = order[rows], starts, starts + widths, probabilities[likely]
+        for sentence, start, end, probability in zip(
+            *(each.tolist() for each in columns), strict=True
+        ):
+            found[sentence][start, end] = probability
+        return parsed, found
 
     def _parse(
         self, batch: Batch, options: SpanOptions
@@ -111,10 +113,10 @@ class SpanParser:
                     chart.require(first + start, width)
             chart.search()
             found = _k_best(chart, layout, order, required, options.nbest)
-        forest = self._forest(found, layout, order, scored, table, tags, options)
-        return forest, layout, order, scored.scores
+        parsed = self._tree_batch(found, layout, order, scored, table, tags, options)
+        return parsed, layout, order, scored.scores
 
-    def _forest(
+    def _tree_batch(
         self,
         found: _Found,
         layout: Layout,
@@ -128,10 +130,10 @@ class SpanParser:
         lengths, posts = layout.lengths[rows], layout.post_offsets[rows][trees] + starts
         span_scores = scored.scores[layout.index(posts, widths)]
         is_whole = widths == lengths[trees]
-        chains, chances, functions = self._scorer.label(
+        chains, probabilities, functions = self._scorer.label(
             scored, posts, posts + widths, is_whole, options
         )
-        chances *= self._scorer.probabilities[span_scores]
+        probabilities *= self._scorer.probabilities[span_scores]
         odds = np.bincount(trees, span_scores + self._settings.phrase_bonus, len(rows))
 
         # A span gives a phrase for each label of its chain, and each tree's root comes first.
@@ -171,7 +173,7 @@ class SpanParser:
             starts=starts,
             ends=ends,
             heads=heads,
-            probabilities=column(1.0, chances[spans]),
+            probabilities=column(1.0, probabilities[spans]),
         )
 
 

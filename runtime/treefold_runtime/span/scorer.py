@@ -81,10 +81,10 @@ class SpanScorer:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each phrase's chain, its probability, and its place in `functions` if that is wanted."""
         chains, functions = np.empty((2, len(starts)), dtype=np.int64)
-        chances = np.empty(len(starts))
+        probabilities = np.empty(len(starts))
         for first in range(0, len(starts), _PHRASES_A_CALL):
             own = slice(first, first + _PHRASES_A_CALL)
-            scores, probabilities, hidden = self._chains.outputs(
+            scores, of_every_chain, hidden = self._chains.outputs(
                 around=scored.around,
                 left=scored.left,
                 right=scored.right,
@@ -94,7 +94,7 @@ class SpanScorer:
             if options.root:
                 scores[is_whole[own, None] & (self._tops != options.root)] = -np.inf
             chains[own] = best = scores.argmax(axis=1)
-            chances[own] = probabilities[np.arange(len(best)), best]
+            probabilities[own] = of_every_chain[np.arange(len(best)), best]
             if options.function_tags:
                 functions[own] = self._functions(hidden=hidden, chains=best)
-        return chains, chances, functions
+        return chains, probabilities, functions

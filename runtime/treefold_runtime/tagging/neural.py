@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from treefold_runtime.chain.layout import Edges
-from treefold_runtime.neural.dense import DenseEncoder
+from treefold_runtime.neural.convolutional import ConvolutionalEncoder
 from treefold_runtime.neural.transformer import TransformerEncoder
 from treefold_runtime.numbering import look_up, numbering
 from treefold_runtime.tagging.lexicon import Lexicon
@@ -21,7 +21,7 @@ class NeuralTagger:
         self._encoder = (
             TransformerEncoder(model, name)
             if is_pretrained(model, name)
-            else DenseEncoder(model, name)
+            else ConvolutionalEncoder(model, name)
         )
         settings = self._encoder.settings
         self.tags, self.width = settings.tags, settings.width

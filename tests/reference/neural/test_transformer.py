@@ -8,7 +8,7 @@ from tests.encoders import WINDOW, save_encoder
 from treefold_reference.neural import transformer
 from treefold_reference.neural.transformer import Transformer, round_weights
 from treefold_trees.errors import InputError
-from treefold_trees.words.pieces import Pieces
+from treefold_trees.words.pieces import WordPieces
 
 
 def load(folder):
@@ -70,7 +70,7 @@ def test_no_value_of_gelu_is_near_a_tie():
 def test_every_token_gets_a_piece_in_a_window_that_fits(tmp_path):
     source = load(save_encoder(tmp_path))
     settings = source.settings(())
-    pieces = Pieces(source.tokenizer_json, settings)
+    pieces = WordPieces(source.tokenizer_json, settings)
     odd = ["the", "\u0301", "[SEP]", "字", "a" * 90, "b" * 100_000, "x.y,z", "cats"]
     rng = np.random.default_rng(0)
     for length in (1, 5, 40, 300):

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from tests.gradients import assert_gradient
-from treefold_reference.neural.dense_training import TrainableDense
-from treefold_reference.neural.lessons import Example, Lessons
+from treefold_reference.neural.convolutional_training import TrainableConvolutional
 from treefold_reference.neural.recipes import FROM_GOLD
+from treefold_reference.neural.training_data import Example, TrainingData
 from treefold_reference.span import presets
-from treefold_reference.span.chains import chains_of, example_of, with_chains, with_doubts
+from treefold_reference.span.chains import chains_of, example_of, with_chains, with_soft_targets
 from treefold_reference.span.learner import SpanLearner
 from treefold_reference.span.scorer import SentenceScorer, SpanLayers
 from treefold_reference.tagging.neural import NeuralTagger
@@ -32,8 +32,8 @@ def small_learner(examples, width=8, **recipe):
     encoder = replace(presets.dense_encoder(width, 8), layers=(EncoderLayer((0,), width), *layers))
     settings = replace(presets.LARGE, span_width=width, label_width=width)
     recipe = replace(FROM_GOLD, **recipe)
-    lessons = Lessons(examples, [], recipe, 0)
-    return SpanLearner(settings, partial(TrainableDense, encoder), lessons, recipe, 0)
+    data = TrainingData(examples, [], recipe, 0)
+    return SpanLearner(settings, partial(TrainableConvolutional, encoder), data, recipe, 0)
 
 
 def test_every_gradient_matches_finite_differences(examples):
@@ -42,7 +42,7 @@ def test_every_gradient_matches_finite_differences(examples):
     for name, array in parameters.items():
         parameters[name] = array + rng.normal(0, 0.01, array.shape)
 
-    batch = [*examples[:3], with_doubts(examples[3], {(0, 2): 0.4, (1, 3): 0.7})]
+    batch = [*examples[:3], with_soft_targets(examples[3], {(0, 2): 0.4, (1, 3): 0.7})]
 
     def run():
         return learner.learn(batch, np.random.default_rng(0))
@@ -77,7 +77,7 @@ def test_the_saved_integers_score_spans_as_the_trained_network_does(examples):
 
 def test_a_target_lies_between_the_teachers_tree_and_its_chances(examples):
     sure = Example(["a", "b"], ["DT", "NN"], [(0, 2, "NP")])
-    taught = with_doubts(
+    taught = with_soft_targets(
         Example(["a", "b", "c"], ["DT", "NN", "NN"], [(0, 3, "NP"), (0, 2, "NP"), (2, 3, "NP")]),
         {(0, 3): 0.999, (0, 2): 0.6, (1, 3): 0.4},
     )

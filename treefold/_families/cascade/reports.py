@@ -13,7 +13,7 @@ from treefold_reference.cascade.chunker import TemplateChunker
 from treefold_reference.cascade.tuned.chunker import DenseChunker
 from treefold_reference.levels import tree_to_levels
 from treefold_reference.linear.chain_crf import viterbi
-from treefold_reference.neural.dense import DenseEncoder
+from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_reference.tagging.templates import TemplateTagger
 from treefold_trees.model.engine import Batch
@@ -110,7 +110,7 @@ def _measure(parse: Callable[[Batch], TreeBatch], gold: Sequence[Tree]) -> tuple
 
 def _nonzero_weights(model: ModelFile) -> Iterator[tuple[str, int]]:
     if model.settings(CascadeSettings).is_tuned:
-        tagger, encoder = NeuralTagger(model), DenseEncoder(model, "tagger")
+        tagger, encoder = NeuralTagger(model), ConvolutionalEncoder(model, "tagger")
         yield "word form tables", sum(table.size for table in encoder.tables)
         yield "encoder and tagger", sum(x.nonzero_weights for x in [*encoder.layers, tagger.output])
         yield "chunker", DenseChunker(model, tagger, FULL).nonzero_weights

@@ -12,7 +12,7 @@ from treefold._models.families import TrainingJob
 from treefold._models.opening import family_of, reading
 from treefold._training.distillation import label_text
 from treefold_reference.ccg.tuned.supertagger_training import WHOLE
-from treefold_reference.neural.lessons import Example
+from treefold_reference.neural.training_data import Example
 from treefold_runtime.ccg.parser import Parser
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile

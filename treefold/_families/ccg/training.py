@@ -25,7 +25,7 @@ from treefold_reference.ccg.tuned.preset import (
     dense_encoder,
 )
 from treefold_reference.ccg.tuned.training import TunedTraining
-from treefold_reference.neural.dense_training import TrainableDense
+from treefold_reference.neural.convolutional_training import TrainableConvolutional
 from treefold_trees.ccg.corpus import read_ccg
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Sentence
 from treefold_trees.errors import InputError
@@ -73,7 +73,7 @@ def _train_tuned(job: TrainingJob, model: ModelFile) -> None:
         raise InputError("a pretrained encoder has its own width, so width does not go with it")
     recipe = FINE_TUNING if job.encoder else DISTILLING if job.teacher else FROM_GOLD
     recipe = replace(recipe, iterations=job.options.get("epochs", recipe.iterations))
-    dense = partial(TrainableDense, dense_encoder(job.options.get("width", WIDTH)))
+    dense = partial(TrainableConvolutional, dense_encoder(job.options.get("width", WIDTH)))
     training = TunedTraining(
         shards=taught(job, model, job.teacher) if job.teacher else (),
         sentences=_tagged(job, model),
@@ -85,7 +85,7 @@ def _train_tuned(job: TrainingJob, model: ModelFile) -> None:
         progress=job.progress,
     )
     training.run()
-    commonest = training.lessons.word_counts.most_common(_LEXICON_SIZE)
+    commonest = training.data.word_counts.most_common(_LEXICON_SIZE)
     export_neural_tagger(model, [word for word, _ in commonest], "supertagger")
     model.add_settings("defaults", TUNED_OPTIONS)
 

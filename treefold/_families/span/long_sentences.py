@@ -42,10 +42,10 @@ def parse_in_pieces(
             [(i - start, j - start) for i, j in constraints[place] if start <= i and j <= end]
             for place, (start, end) in parts
         ]
-        forest = parse(Batch(tokens, tags, inside if any(inside) else None), options)
+        parsed = parse(Batch(tokens, tags, inside if any(inside) else None), options)
         found: list[list[Analysis]] = [[] for _ in parts]
-        for index, part in enumerate(forest.sentences.tolist()):
-            found[part].append(forest.analysis(index, tokens[part]))
+        for index, part in enumerate(parsed.sentences.tolist()):
+            found[part].append(parsed.analysis(index, tokens[part]))
         return found
 
     with collector_paused():

@@ -13,9 +13,9 @@ from treefold._training.distillation import (
 )
 from treefold_export.span.scorers import export_scorers
 from treefold_export.tagging.neural import export_neural_tagger
-from treefold_reference.neural.lessons import Example
+from treefold_reference.neural.training_data import Example
 from treefold_reference.span import presets
-from treefold_reference.span.chains import example_of, with_doubts
+from treefold_reference.span.chains import example_of, with_soft_targets
 from treefold_reference.span.training import train_span
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch
@@ -38,7 +38,7 @@ def train(job: TrainingJob, model: ModelFile) -> None:
     gold = [example_of(tree) for tree in job.train]
     shards = _taught(job, model, job.teacher, gold) if job.teacher else []
     iterations = job.options.get("iterations")
-    lessons = train_span(
+    data = train_span(
         gold,
         shards,
         pretrained_encoder(job) or small,
@@ -48,9 +48,7 @@ def train(job: TrainingJob, model: ModelFile) -> None:
         job.checkpoints,
         job.progress,
     )
-    export_neural_tagger(
-        model, [word for word, _ in lessons.word_counts.most_common(_LEXICON_SIZE)]
-    )
+    export_neural_tagger(model, [word for word, _ in data.word_counts.most_common(_LEXICON_SIZE)])
     export_scorers(model)
     model.manifest["defaults"] = {"beam": 4, "nbest": 1, "root": "", "function_tags": False}
 
@@ -71,7 +69,7 @@ def _taught(
         parses = parser.pipe(sentences)
         return [None if each.fallback else example_of(each, False) for each in parses]
 
-    label = _with_chances(teacher) if family_of(teacher).name == "span" else trees_alone
+    label = _with_probabilities(teacher) if family_of(teacher).name == "span" else trees_alone
     tags = {tag for example in gold for tag in example.tags}
     sample = [example.words[:LONGEST_SENTENCE] for example in gold[:100]]
     trial = filter(None, label(sample))
@@ -80,16 +78,16 @@ def _taught(
     return label_text(job, model, label)
 
 
-def _with_chances(teacher: ModelFile) -> Labeller:
+def _with_probabilities(teacher: ModelFile) -> Labeller:
     """A span parser also tells its function tags, and which other spans it nearly chose."""
     from treefold_runtime.span.parser import SpanParser
 
     parser, options = SpanParser(teacher), SpanOptions(function_tags=True)
 
     def label(sentences: Sentences) -> list[Example]:
-        forest, chances = parser.parse_with_chances(Batch(sentences), options)
+        parsed, probabilities = parser.parse_with_probabilities(Batch(sentences), options)
         return [
-            with_doubts(example_of(forest.tree(place, words)), chances[place])
+            with_soft_targets(example_of(parsed.tree(place, words)), probabilities[place])
             for place, words in enumerate(sentences)
         ]
 

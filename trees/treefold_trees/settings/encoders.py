@@ -66,7 +66,7 @@ class EncoderLayer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DenseTaggerSettings:
+class ConvolutionalSettings:
     kind: Literal["dense"] = "dense"
     forms: Annotated[tuple[Form, ...], Meta(min_length=1)]
     hints: tuple[Hint, ...] = ()
@@ -100,7 +100,7 @@ class TransformerSettings:
     tags: tuple[str, ...] = ()
 
 
-EncoderSettings = DenseTaggerSettings | TransformerSettings
+EncoderSettings = ConvolutionalSettings | TransformerSettings
 
 
 def is_pretrained(model: ModelFile, name: str) -> bool:

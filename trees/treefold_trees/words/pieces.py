@@ -10,7 +10,7 @@ _REMEMBERED_WORDS = 1 << 16
 LONGEST_WORD = 200  # characters; only the ends of a longer token can give pieces that are kept
 
 
-class Pieces:
+class WordPieces:
     """Each token is cut on its own, and has at least one piece."""
 
     def __init__(self, tokenizer_json: bytes, settings: TransformerSettings) -> None:

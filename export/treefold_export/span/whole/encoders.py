@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_export.neural.dense import in_context, word_vectors
+from treefold_export.neural.convolutional import in_context, word_vectors
 from treefold_export.neural.transformer import TransformerGraph
 from treefold_export.ops.control import Step, always, block_bounds, in_blocks, loop
 from treefold_export.ops.tensor import Tensor, owners, ranges
-from treefold_reference.neural.dense import DenseEncoder
+from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_trees.settings.encoders import TransformerSettings
 
 _BLOCK = 512  # tokens whose intermediate values fit in cache
@@ -20,7 +20,7 @@ def table_rows(forms: Sequence[Tensor], tokens: Tensor, hints: int) -> Tensor:
     return first.join(*others, axis=1)
 
 
-def encode_dense(encoder: DenseEncoder, forms: Tensor, offsets: Tensor) -> Tensor:
+def encode_convolutional(encoder: ConvolutionalEncoder, forms: Tensor, offsets: Tensor) -> Tensor:
     reach = encoder.settings.reach
     steps = np.arange(-reach, reach + 1)
     # Row (reach + 1) × before + after has 1 on the steps that stay inside the sentence.
@@ -49,7 +49,7 @@ def encode_pieces(
     starts: Tensor,
     counts: Tensor,
 ) -> Tensor:
-    """Token t has `counts[t]` pieces from `starts[t]`. Windows are as in `Pieces.windows`."""
+    """Token t has `counts[t]` pieces from `starts[t]`. Windows are as in `WordPieces.windows`."""
     pieces, piece_offsets = _usable(settings, pieces, starts, counts)
     piece_forms, sentence = forms.rows(owners(piece_offsets)), owners(offsets)
     totals, window = piece_offsets[offsets].differences(), settings.window

@@ -13,13 +13,13 @@ from treefold_export.ops.control import when
 from treefold_export.ops.graph import GraphBuilder
 from treefold_export.ops.tensor import Tensor, constant, histogram, owners, ranges
 from treefold_export.span.whole.chart import Layout
-from treefold_export.span.whole.encoders import encode_dense, encode_pieces, table_rows
+from treefold_export.span.whole.encoders import encode_convolutional, encode_pieces, table_rows
 from treefold_export.span.whole.phrases import PhraseFinder, Phrases, best_choices
 from treefold_export.text.characters import CODES, Characters
 from treefold_export.text.forms import COMPUTABLE, form_rows
 from treefold_export.text.spelling import plain_words, split_text
 from treefold_export.text.words import Words
-from treefold_reference.neural.dense import DenseEncoder
+from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_reference.span.scorer import SpanLayers
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_trees.errors import ModelError
@@ -73,7 +73,7 @@ class _ParserGraph:
 
         no_numbers, no_reals = constant(graph, []), constant(graph, [], np.float32)
         nothing = [no_numbers, no_reals, *Phrases(no_numbers, no_numbers, no_numbers, no_reals)]
-        tags, tag_chances, *phrases = when(tokens.size() > 0, parse, nothing)
+        tags, tag_probabilities, *phrases = when(tokens.size() > 0, parse, nothing)
 
         symbols = Tensor(graph, graph.constant(np.array(list(self._symbols), object)), object)
         _output(symbols, "symbols", len(self._symbols), "The names of tags and labels.")
@@ -81,7 +81,7 @@ class _ParserGraph:
         _output(too_long, "too_long", "sentences", doc)
         _output(tag_offsets, "tag_offsets", "sentences_and_1", "Where each sentence's tags start.")
         _output(tags, "tags", "tokens", "Each token's tag, as a place in `symbols`.")
-        _output(tag_chances, "tag_probabilities", "tokens", "The probability of each tag.")
+        _output(tag_probabilities, "tag_probabilities", "tokens", "The probability of each tag.")
         self._output_trees(Phrases(*phrases), tag_offsets, sentences)
         return graph.build()
 
@@ -96,8 +96,8 @@ class _ParserGraph:
         vocabularies = {name: model.strings(f"tagger/{name}") for name in names}
         rows = form_rows(text.words.only(tokens), text.characters, vocabularies)
         forms = table_rows(rows, tokens.size(), len(encoder.settings.hints))
-        if isinstance(encoder, DenseEncoder):
-            return encode_dense(encoder, forms, offsets)
+        if isinstance(encoder, ConvolutionalEncoder):
+            return encode_convolutional(encoder, forms, offsets)
         transformer = TransformerGraph(self._graph, model, "tagger")
         numbers, starts, counts = pieces
         return encode_pieces(
@@ -166,7 +166,7 @@ def _spelling_graph(model: ModelFile) -> bytes:
 
 
 def _tokenizer(model: ModelFile) -> bytes:
-    """Set up so that any library that reads it cuts a word as `Pieces` does."""
+    """Set up so that any library that reads it cuts a word as `WordPieces` does."""
     tokenizer = json.loads(model.read("tagger/tokenizer.json"))
     tokenizer["added_tokens"] = [each for each in tokenizer["added_tokens"] if not each["special"]]
     tokenizer |= {"padding": None, "truncation": None, "post_processor": None}

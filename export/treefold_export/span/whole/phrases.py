@@ -39,9 +39,9 @@ class PhraseFinder:
             return self._label(names, starts + layout.sentences[starts], widths, function_tags)
 
         none = [constant(self._graph, []), constant(self._graph, [], np.float32)]
-        chains, chances = when(starts.size() > 0, label, none)
+        chains, probabilities = when(starts.size() > 0, label, none)
         odds = scores[layout.cell(starts, widths)].astype(np.float32) * (1 / SCORE_UNITS)
-        return Phrases(starts, widths, chains, chances * odds.op("Sigmoid"))
+        return Phrases(starts, widths, chains, probabilities * odds.op("Sigmoid"))
 
     def _score(self, encoding: Tensor) -> list[Tensor]:
         """Every cell's score, and then the `Fenceposts`, of which a sentence has one extra."""
@@ -73,10 +73,12 @@ class PhraseFinder:
 
         def label(first: Tensor, end: Tensor) -> list[Tensor]:
             hidden = parts.label_hidden(posts, starts[first:end].name, ends[first:end].name)
-            chains, chances = best_choices(Tensor(graph, parts.chain_scores(hidden), np.float32))
+            chains, probabilities = best_choices(
+                Tensor(graph, parts.chain_scores(hidden), np.float32)
+            )
             if function_tags:
                 chains = Tensor(graph, parts.functions(hidden, chains.name))
-            return [chains, chances]
+            return [chains, probabilities]
 
         firsts = count.like(0).op("Range", count, count.like(_PHRASES_A_BLOCK))
         return in_blocks(firsts.join(count.vector()), label)

@@ -12,7 +12,7 @@ from treefold_reference.levels import Node, tree_to_levels
 from treefold_reference.neural.forms import count_form, form_rows, neighbours, numbering
 from treefold_trees.heads import HeadRules
 from treefold_trees.settings.cascade import DenseChunkerSettings
-from treefold_trees.settings.encoders import DenseTaggerSettings
+from treefold_trees.settings.encoders import ConvolutionalSettings
 from treefold_trees.tree import Tree
 
 
@@ -50,7 +50,7 @@ _REFERS_TO = {
 }
 
 
-def count_forms(trees: Sequence[Tree], settings: DenseTaggerSettings) -> list[dict[str, int]]:
+def count_forms(trees: Sequence[Tree], settings: ConvolutionalSettings) -> list[dict[str, int]]:
     """For each word form of the tagger, the values that get a row, and how often each occurs."""
     words = Counter(word for tree in trees for word in tree.words)
     return [count_form(words, form) for form in settings.forms]
@@ -59,7 +59,7 @@ def count_forms(trees: Sequence[Tree], settings: DenseTaggerSettings) -> list[di
 class ExampleMaker:
     def __init__(
         self,
-        tagger: DenseTaggerSettings,
+        tagger: ConvolutionalSettings,
         chunker: DenseChunkerSettings,
         vocabularies: Sequence[Sequence[str]],
         rules: HeadRules,

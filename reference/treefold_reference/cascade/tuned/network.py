@@ -9,12 +9,12 @@ from treefold_reference.cascade.tuned import inputs as chunker_inputs
 from treefold_reference.cascade.tuned.examples import Example
 from treefold_reference.cascade.tuned.preset import Dropout
 from treefold_reference.linear.chain_loss import chain_loss
-from treefold_reference.neural.dense_training import DenseLayers
+from treefold_reference.neural.convolutional_training import ConvolutionalLayers
 from treefold_reference.neural.forms import numbering
 from treefold_reference.neural.network import Forward, Network, Pass
 from treefold_reference.neural.tape import Value
 from treefold_trees.settings.cascade import DRAFT, NETWORKS, DenseChunkerSettings
-from treefold_trees.settings.encoders import UNKNOWN, DenseTaggerSettings
+from treefold_trees.settings.encoders import UNKNOWN, ConvolutionalSettings
 
 # The share of tags that the chunker sees as the gold tag, and as an unknown one, in training.
 _GOLD_TAG_SHARE, _UNKNOWN_TAG_SHARE = 0.25, 0.01
@@ -24,7 +24,7 @@ _TABLE_SPREAD = 0.5
 class DenseNetwork(Network):
     def __init__(
         self,
-        tagger: DenseTaggerSettings,
+        tagger: ConvolutionalSettings,
         chunker: DenseChunkerSettings,
         vocabulary_sizes: Sequence[int],
         rng: np.random.Generator,
@@ -34,7 +34,7 @@ class DenseNetwork(Network):
         self._bio = Bio(chunker.labels)
         symbols = numbering(chunker.symbols)
         self._tag_symbols = np.array([symbols[tag] for tag in tagger.tags])
-        self._encoder = DenseLayers(self, "tagger", tagger, vocabulary_sizes)
+        self._encoder = ConvolutionalLayers(self, "tagger", tagger, vocabulary_sizes)
         self.add_layer("tagger/output", self._encoder.names[-1:], len(tagger.tags))
         for name in NETWORKS:
             self._add_chunker(name)

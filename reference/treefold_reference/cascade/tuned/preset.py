@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 from treefold_reference.cascade import preset as paper
 from treefold_trees.settings.cascade import DenseChunkerSettings, Widths
-from treefold_trees.settings.encoders import DenseTaggerSettings, EncoderLayer, Form
+from treefold_trees.settings.encoders import ConvolutionalSettings, EncoderLayer, Form
 
 # Training fills in the tags, labels and symbols.
-TAGGER = DenseTaggerSettings(
+TAGGER = ConvolutionalSettings(
     forms=(
         Form("normalised", width=64, min_count=1),
         Form("shape", width=16, min_count=5),

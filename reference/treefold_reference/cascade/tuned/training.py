@@ -13,7 +13,7 @@ from treefold_reference.cascade.tuned.network import DenseNetwork
 from treefold_reference.cascade.tuned.preset import CHUNKER, TAGGER, TunedTraining
 from treefold_reference.checkpoint import checkpoint_path
 from treefold_reference.neural.network import Pass
-from treefold_reference.neural.rounding import Rounding
+from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.neural.trainer import Rates, fit
 from treefold_reference.tagging.template_training import tagset_of
 from treefold_trees.heads import HeadRules
@@ -59,7 +59,7 @@ def train_tuned(
         checkpoint = checkpoint_path(checkpoints, name)
         _fit(network, name, examples, word_counts, settings, seed, checkpoint, progress)
         activations |= network.run(sample, name, settings.dropout, None).activations
-    Rounding(network, activations, model).everything()
+    Quantiser(network, activations, model).everything()
 
 
 def _fit(

@@ -7,13 +7,13 @@ from treefold_reference.neural import recipes
 from treefold_reference.neural.learners import Recipe
 from treefold_reference.neural.shapes import dilated_encoder
 from treefold_trees.settings.ccg import Level, Options
-from treefold_trees.settings.encoders import DenseTaggerSettings
+from treefold_trees.settings.encoders import ConvolutionalSettings
 
 WIDTH = 176
 _DILATIONS = (1, 1, 2, 4, 8, 1)
 
 
-def dense_encoder(width: int) -> DenseTaggerSettings:
+def dense_encoder(width: int) -> ConvolutionalSettings:
     return dilated_encoder(width, min(64, width), _DILATIONS)
 
 

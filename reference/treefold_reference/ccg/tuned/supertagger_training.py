@@ -6,9 +6,9 @@ from itertools import chain
 import numpy as np
 
 from treefold_reference.neural.learners import TaggerLearner
-from treefold_reference.neural.lessons import Example
 from treefold_reference.neural.network import Forward
 from treefold_reference.neural.tape import Value
+from treefold_reference.neural.training_data import Example
 
 WHOLE = 1000  # a share is a number of thousandths
 _LOWEST_LOG = -30  # far smaller probabilities would be subnormal, and slow

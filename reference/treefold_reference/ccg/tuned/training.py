@@ -16,7 +16,7 @@ from treefold_reference.ccg.tuned.supertagger import likeliest, log_softmax
 from treefold_reference.ccg.tuned.supertagger_training import SupertaggerLearner
 from treefold_reference.checkpoint import checkpoint_path
 from treefold_reference.neural.learners import EncoderMaker
-from treefold_reference.neural.lessons import Example, Lessons
+from treefold_reference.neural.training_data import Example, TrainingData
 
 
 class TunedProblem(DerivationProblem):
@@ -44,10 +44,10 @@ class TunedTraining(Training):
     def train_supertagger(self) -> Iterator[np.ndarray]:
         table, recipe = self.rules.table, self.preset.recipe
         gold = [Example(each.words, list(map(str, each.categories))) for each in self.sentences]
-        self.lessons = Lessons(gold, self.shards, recipe, self.seed)
+        self.data = TrainingData(gold, self.shards, recipe, self.seed)
         categories = table.categories[: table.lexical_count]
         learner = SupertaggerLearner(
-            "supertagger", self.make_encoder, categories, self.lessons, recipe, self.seed
+            "supertagger", self.make_encoder, categories, self.data, recipe, self.seed
         )
         learner.fit("supertagger", checkpoint_path(self.checkpoints, "supertagger"), self.progress)
         learner.save(self.model)

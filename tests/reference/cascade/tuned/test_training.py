@@ -11,14 +11,14 @@ from treefold_reference.cascade.tuned.preset import SEARCH, Dropout, TunedTraini
 from treefold_reference.cascade.tuned.training import train_tuned
 from treefold_reference.levels import apply_chunks, tagged_sequence, tree_to_levels
 from treefold_reference.linear import chain_crf
-from treefold_reference.neural.rounding import Rounding
+from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.tagging.tagger import Tagger
 from treefold_trees.formats.treebank import load_trees
 from treefold_trees.heads import HeadRules
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import silent
 from treefold_trees.settings.cascade import NETWORKS, DenseChunkerSettings
-from treefold_trees.settings.encoders import UNKNOWN, DenseTaggerSettings
+from treefold_trees.settings.encoders import UNKNOWN, ConvolutionalSettings
 
 RULES = HeadRules.english()
 DROPOUT = Dropout()
@@ -40,7 +40,7 @@ def trained(trees, epochs, checkpoints=None, progress=silent):
 def untrained(trees):
     """A model with its vocabularies, a fresh network for it, and the trees as one batch."""
     model = trained(trees, 1)
-    tagger = model.settings(DenseTaggerSettings, "tagger")
+    tagger = model.settings(ConvolutionalSettings, "tagger")
     chunker = model.settings(DenseChunkerSettings, "chunker")
     vocabularies = [list(values) for values in count_forms(trees, tagger)]
     batch = Example.join(list(map(ExampleMaker(tagger, chunker, vocabularies, RULES), trees)))
@@ -68,7 +68,7 @@ def test_every_gradient_matches_finite_differences(untrained, chunker):
 def test_the_batched_loss_is_that_of_the_rounded_model_sentence_by_sentence(untrained, trees):
     model, network, batch = untrained
     result, draft = (network.run(batch, chunker, DROPOUT, None) for chunker in NETWORKS)
-    Rounding(network, result.activations | draft.activations, model).everything()
+    Quantiser(network, result.activations | draft.activations, model).everything()
     parser = TunedCascade(model)
     plain = 0.0
     for tree in trees:
@@ -111,7 +111,7 @@ def test_rare_words_are_hidden_more_often_than_common_ones(trees, monkeypatch):
         return run(self, batch, chunker, dropout, rng)
 
     monkeypatch.setattr(DenseNetwork, "run", counting_run)
-    counts = count_forms(trees, trained(trees, 10).settings(DenseTaggerSettings, "tagger"))[0]
+    counts = count_forms(trees, trained(trees, 10).settings(ConvolutionalSettings, "tagger"))[0]
     # A word seen n times is hidden with probability 1 / (1 + n).
     expected = sum(n / (1 + n) for n in counts.values()) / sum(counts.values())
     assert shown[UNKNOWN] / shown.total() == pytest.approx(expected, abs=0.07)

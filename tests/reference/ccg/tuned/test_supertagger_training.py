@@ -8,8 +8,8 @@ from scipy.special import log_softmax, softmax
 from tests.gradients import assert_gradient
 from treefold_reference.ccg.tuned.preset import FROM_GOLD, dense_encoder
 from treefold_reference.ccg.tuned.supertagger_training import SupertaggerLearner
-from treefold_reference.neural.dense_training import TrainableDense
-from treefold_reference.neural.lessons import Example, Lessons
+from treefold_reference.neural.convolutional_training import TrainableConvolutional
+from treefold_reference.neural.training_data import Example, TrainingData
 from treefold_trees.model.progress import silent
 
 EXAMPLES = [
@@ -24,8 +24,11 @@ TARGETS = np.array(
 
 def learner_of(**changes):
     recipe = replace(FROM_GOLD, **changes)
-    encoder, lessons = partial(TrainableDense, dense_encoder(16)), Lessons(EXAMPLES, [], recipe, 0)
-    return SupertaggerLearner("supertagger", encoder, ["N", "NP", "S"], lessons, recipe, 0)
+    encoder, data = (
+        partial(TrainableConvolutional, dense_encoder(16)),
+        TrainingData(EXAMPLES, [], recipe, 0),
+    )
+    return SupertaggerLearner("supertagger", encoder, ["N", "NP", "S"], data, recipe, 0)
 
 
 def quiet(**changes):

@@ -4,12 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from treefold_reference.neural.integer import Coding, round_hidden_layer, round_output_layer
+from treefold_reference.neural.integer import (
+    Quantisation,
+    quantise_hidden_layer,
+    quantise_output_layer,
+)
 from treefold_reference.neural.network import Network
 from treefold_trees.model.file import ModelFile
 
 
-class Rounding:
+class Quantiser:
     """Scales are chosen to fit the sample `activations`. Round a layer after what it reads.
 
     If `centred`, biases are corrected so that rounding leaves each output's average as it was.
@@ -26,7 +30,7 @@ class Rounding:
             name: each.mean(axis=0) for name, each in activations.items() if centred and len(each)
         }
         self.network, self.activations, self.model = network, activations, model
-        self.codings: dict[str, Coding] = {}
+        self.quantisations: dict[str, Quantisation] = {}
 
     def everything(self) -> None:
         for name in self.network.tables:
@@ -36,12 +40,14 @@ class Rounding:
 
     def table(self, name: str) -> None:
         table = self.network.parameters[name]
-        self.codings[name] = Coding.of_table(table)
-        self.model.add_array(name, self.codings[name].encode(table))
+        self.quantisations[name] = Quantisation.of_table(table)
+        self.model.add_array(name, self.quantisations[name].encode(table))
 
-    def inputs(self, layer: str) -> Coding:
+    def inputs(self, layer: str) -> Quantisation:
         sources = self.network.layers[layer]
-        return Coding.join([self.codings[s]._replace(mean=self._means.get(s)) for s in sources])
+        return Quantisation.join(
+            [self.quantisations[s]._replace(mean=self._means.get(s)) for s in sources]
+        )
 
     def layer(self, name: str) -> None:
         parameters = self.network.parameters
@@ -52,12 +58,14 @@ class Rounding:
             )
         if name in self.activations:
             peaks = self.activations[name].max(axis=0, initial=0)
-            layer, self.codings[name] = round_hidden_layer(weights, bias, self.inputs(name), peaks)
+            layer, self.quantisations[name] = quantise_hidden_layer(
+                weights, bias, self.inputs(name), peaks
+            )
         else:
-            layer = round_output_layer(weights, bias, self.inputs(name))
+            layer = quantise_output_layer(weights, bias, self.inputs(name))
         layer.save(self.model, name)
         self.boundary(name)
 
     def boundary(self, name: str) -> None:
         if (row := self.network.parameters.get(f"{name}/boundary")) is not None:
-            self.model.add_array(f"{name}/boundary", self.codings[name].encode(row))
+            self.model.add_array(f"{name}/boundary", self.quantisations[name].encode(row))

@@ -1,4 +1,4 @@
-"""The dense encoder."""
+"""The convolutional encoder."""
 
 from collections.abc import Sequence
 
@@ -7,14 +7,14 @@ import numpy as np
 from treefold_runtime.ragged import lengths_of, row_slices
 from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.settings.encoders import DenseTaggerSettings
+from treefold_trees.settings.encoders import ConvolutionalSettings
 
 _BLOCK = 2048  # tokens whose intermediate values fit in cache
 
 
-class DenseEncoder:
+class ConvolutionalEncoder:
     def __init__(self, model: ModelFile, name: str) -> None:
-        self.settings = model.settings(DenseTaggerSettings, name)
+        self.settings = model.settings(ConvolutionalSettings, name)
         # Older files have only the whole graph.
         is_halved = f"{name}/words.onnx" in model.names()
         self._words = Scorer(model, f"{name}/words") if is_halved else None

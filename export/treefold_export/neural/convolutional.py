@@ -1,24 +1,24 @@
-"""The dense encoder as part of a graph. Its first layer sees each token alone."""
+"""The convolutional encoder as part of a graph. Its first layer sees each token alone."""
 
 import numpy as np
 
 from treefold_export.neural.layers import activations_of
 from treefold_export.ops.graph import GraphBuilder
-from treefold_reference.neural.dense import DenseEncoder
+from treefold_reference.neural.convolutional import ConvolutionalEncoder
 
 
-def forms_input(graph: GraphBuilder, encoder: DenseEncoder) -> str:
+def forms_input(graph: GraphBuilder, encoder: ConvolutionalEncoder) -> str:
     doc = "The row of each word form, and then of each hint; 0 if unknown."
     return graph.input("forms", np.int64, ["tokens", len(encoder.tables)], doc)
 
 
-def neighbours_input(graph: GraphBuilder, encoder: DenseEncoder) -> str:
+def neighbours_input(graph: GraphBuilder, encoder: ConvolutionalEncoder) -> str:
     reach = encoder.settings.reach
     doc = f"1 + the row of the token at each offset from -{reach} to {reach}; 0 past an end."
     return graph.input("neighbours", np.int64, ["tokens", 2 * reach + 1], doc)
 
 
-def word_vectors(graph: GraphBuilder, encoder: DenseEncoder, forms: str) -> str:
+def word_vectors(graph: GraphBuilder, encoder: ConvolutionalEncoder, forms: str) -> str:
     """The first layer's bytes."""
     columns = graph.op("Transpose", forms)
     embedded = [
@@ -28,7 +28,9 @@ def word_vectors(graph: GraphBuilder, encoder: DenseEncoder, forms: str) -> str:
     return activations_of(graph, encoder.layers[0], embedded)
 
 
-def in_context(graph: GraphBuilder, encoder: DenseEncoder, vectors: str, neighbours: str) -> str:
+def in_context(
+    graph: GraphBuilder, encoder: ConvolutionalEncoder, vectors: str, neighbours: str
+) -> str:
     """The last layer's bytes, from the first's."""
     settings, encoding = encoder.settings, vectors
     windows = {

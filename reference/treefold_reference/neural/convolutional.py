@@ -1,4 +1,4 @@
-"""The dense encoder: vectors for a word's forms, then layers that each see a few neighbours."""
+"""The dilated convolutional encoder: vectors for a word's forms, then layers that see context."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,12 @@ import numpy as np
 from treefold_reference.neural.forms import Hints, Vocabularies, neighbours
 from treefold_reference.neural.integer import Layer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.settings.encoders import DenseTaggerSettings, Form, Hint
+from treefold_trees.settings.encoders import ConvolutionalSettings, Form, Hint
 
 
-class DenseEncoder:
+class ConvolutionalEncoder:
     def __init__(self, model: ModelFile, name: str) -> None:
-        settings = self.settings = model.settings(DenseTaggerSettings, name)
+        settings = self.settings = model.settings(ConvolutionalSettings, name)
         self.vocabularies = Vocabularies.load(model, name, settings.forms, settings.hints)
         tables: list[Form | Hint] = [*settings.forms, *settings.hints]
         self.tables = [

@@ -21,7 +21,7 @@ class Example(NamedTuple):
     words: Sequence[str]
     tags: Sequence[str]  # what the tagger is to give, one a word
     spans: Sequence[tuple[int, int, str]] = ()  # labelled; what they mean is up to the task
-    doubts: Sequence[tuple[int, int, int]] = ()  # spans that are phrases with a chance in percent
+    soft_targets: Sequence[tuple[int, int, int]] = ()  # spans, with a probability in percent
 
 
 def write_shard(path: Path, examples: Sequence[Example]) -> None:
@@ -42,7 +42,7 @@ class Schedule:
     gold_repeats: int = 1  # in each pass, where there are a teacher's examples too
 
 
-class Lessons:
+class TrainingData:
     """Each pass is cut into rounds, and each round has its share of every kind of example."""
 
     def __init__(

@@ -14,9 +14,11 @@ def test_a_teacher_gives_the_chances_of_the_references_scores(golden):
     encoder, layers = NeuralTagger(model).encoder, SpanLayers(model)
     texts = ["Snow fell .", "She saw the man with the old telescope .", "Go", "It is not far ."]
     sentences = [text.split() for text in texts]
-    _, found = SpanParser(model).parse_with_chances(Batch(sentences), SpanOptions())
-    for words, chances in zip(sentences, found, strict=True):
+    _, found = SpanParser(model).parse_with_probabilities(Batch(sentences), SpanOptions())
+    for words, probabilities in zip(sentences, found, strict=True):
         scores = SentenceScorer(layers, encoder.encode(words), encoder.boundary).scores()
         every = {span: expit(score / SCORE_UNITS) for span, score in scores.items()}
-        assert chances == pytest.approx({span: p for span, p in every.items() if p >= 0.01})
-    assert any(0.1 < chance < 0.9 for chances in found for chance in chances.values())
+        assert probabilities == pytest.approx({span: p for span, p in every.items() if p >= 0.01})
+    assert any(
+        0.1 < probability < 0.9 for probabilities in found for probability in probabilities.values()
+    )

@@ -3,7 +3,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from treefold_reference.neural.lessons import Example, Lessons, Schedule, read_shard, write_shard
+from treefold_reference.neural.training_data import (
+    Example,
+    Schedule,
+    TrainingData,
+    read_shard,
+    write_shard,
+)
 
 
 def made(name, count):
@@ -19,10 +25,10 @@ def test_a_pass_has_each_taught_example_once_and_each_gold_one_as_often_as_asked
     for number, path in enumerate(shards):
         write_shard(path, made(f"taught{number}-", 30))
     schedule = Schedule(iterations=2, batch_tokens=40, round_tokens=400, gold_repeats=2)
-    lessons = Lessons(made("gold", 50), shards, schedule, 0)
+    data = TrainingData(made("gold", 50), shards, schedule, 0)
     rounds = [
-        lessons.batches(number, np.random.default_rng(number), size)
-        for number in range(lessons.rounds // 2)
+        data.batches(number, np.random.default_rng(number), size)
+        for number in range(data.rounds // 2)
     ]
     seen = Counter(each.words[0] for batches in rounds for batch in batches for each in batch)
     assert len(seen) == 50 + 9 * 30

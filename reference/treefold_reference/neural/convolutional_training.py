@@ -1,4 +1,4 @@
-"""The dense encoder as it is trained. `dense` describes it."""
+"""The convolutional encoder as it is trained. `dense` describes it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
@@ -7,16 +7,16 @@ from itertools import chain
 import numpy as np
 
 from treefold_reference.neural.forms import Hints, Vocabularies, count_form
-from treefold_reference.neural.integer import Coding
+from treefold_reference.neural.integer import Quantisation
 from treefold_reference.neural.learners import Recipe
-from treefold_reference.neural.lessons import Lessons
 from treefold_reference.neural.network import Forward, Network
-from treefold_reference.neural.rounding import Rounding
+from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.neural.tape import Value
-from treefold_reference.neural.trainer import Companion
+from treefold_reference.neural.trainer import ExternalOptimiser
+from treefold_reference.neural.training_data import TrainingData
 from treefold_trees.settings.encoders import (
     UNKNOWN,
-    DenseTaggerSettings,
+    ConvolutionalSettings,
     EncoderSettings,
     Form,
     Hint,
@@ -27,11 +27,11 @@ _RESIDUAL_GAIN = 0.3
 _REMEMBERED_WORDS = 1 << 18
 
 
-class DenseLayers:
+class ConvolutionalLayers:
     """The encoder's parameters in `network`, and the pass through them."""
 
     def __init__(
-        self, network: Network, name: str, settings: DenseTaggerSettings, sizes: Sequence[int]
+        self, network: Network, name: str, settings: ConvolutionalSettings, sizes: Sequence[int]
     ) -> None:
         """`sizes` counts the values that each table lists."""
         self._layers, self._reach = settings.layers, settings.reach
@@ -76,27 +76,27 @@ class DenseLayers:
         return encoding
 
 
-class TrainableDense:
+class TrainableConvolutional:
     """With `settings` given, this is an `EncoderMaker`."""
 
-    companion: Companion | None = None
+    external_optimiser: ExternalOptimiser | None = None
     size: Callable[[Sequence[str]], int] | None = None
 
     def __init__(
         self,
-        settings: DenseTaggerSettings,
+        settings: ConvolutionalSettings,
         network: Network,
         name: str,
-        lessons: Lessons,
+        data: TrainingData,
         recipe: Recipe,
         hint_values: Mapping[str, Sequence[str]],
     ) -> None:
         self.settings: EncoderSettings = settings
         self._recipe, self._offsets = recipe, np.arange(-settings.reach, settings.reach + 1)
-        counts = [count_form(lessons.word_counts, f, recipe.most_words) for f in settings.forms]
+        counts = [count_form(data.word_counts, f, recipe.most_words) for f in settings.forms]
         values = [*map(list, counts), *(hint_values[hint.name] for hint in settings.hints)]
         self.vocabularies = Vocabularies(settings.forms, settings.hints, values)
-        self._layers = DenseLayers(network, name, settings, list(map(len, values)))
+        self._layers = ConvolutionalLayers(network, name, settings, list(map(len, values)))
         self.output = self._layers.names[-1]
         rarity = recipe.rare_word_dropout
         self._hidden_share = rarity / (rarity + np.array([1, *counts[0].values()]))
@@ -117,9 +117,9 @@ class TrainableDense:
         recipe = self._recipe
         return self._layers.encode(forward, rows, seen, recipe.form_dropout, recipe.dropout)
 
-    def save(self, rounding: Rounding) -> Coding:
+    def save(self, quantiser: Quantiser) -> Quantisation:
         for table in self._layers.tables:
-            rounding.table(table)
+            quantiser.table(table)
         for layer in self._layers.names:
-            rounding.layer(layer)
-        return rounding.codings[self.output]
+            quantiser.layer(layer)
+        return quantiser.quantisations[self.output]
