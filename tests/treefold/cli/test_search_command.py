@@ -39,7 +39,7 @@ def records(*arguments):
         (["@NP < JJ=j", "--node", "j", "--count"], ["2"]),
         (["VP > VP | < VBP", "--whole", "--words"], ["a.mrg:2: Voles are hunted"]),
         (["@NP", "--whole", "--count"], ["2"]),
-        (["ROOT < S", "--count"], ["1"]),
+        (["ROOT < S", "--count"], ["2"]),
         (["S <<# __=h", "--node", "h", "--count"], ["6"]),
         (["SBAR", "--count"], ["0"]),
         (["SBAR"], []),

@@ -7,7 +7,9 @@ from tests.trees.random_trees import deep_text
 from treefold_trees.errors import InputError
 from treefold_trees.formats.penn import parse_tree, read_located
 from treefold_trees.heads import HeadRules
+from treefold_trees.query import descriptions
 from treefold_trees.query.pattern import Pattern
+from treefold_trees.tree import Tree
 
 TREE = parse_tree("""(S (NP-SBJ-1 (PRP$ Our) (JJ old) (JJ grey) (NN owl))
     (VP (VBD was) (VP (VBN fed) (NP (-NONE- *-1))
@@ -61,6 +63,35 @@ def labels(pattern, name=None):
         (r"/^NP.*-(\d)$/#1%i : /^\*-(\d)$/#1%i", "NP-SBJ-1"),
         (r"/^(.)P$/#1%x < /^(.)B/#1%x", "VP VP"),
         (r"/^(.)P$/#1%x !< /^(.)[BN]/#1%x", "NP"),
+        ("NP < CD | VP < VBD", "VP NP"),
+        ("NP < CD |VP < VBD", "VP NP"),
+        ("NP < CD | /^V/ < VBD | @PP", "VP PP-TMP NP"),
+        ("@NP < PRP$ | IN", "NP-SBJ-1 IN"),
+        ("@S | NP", "S NP NP"),
+        ("VP < (NP < CD | VP < VBN)", "VP"),
+        ("VP < VBD|VBN < NP", "VP"),
+        ("VP < @NP|@PP", "VP"),
+        ("__ < IN|@NP > VP", "VP PP-TMP"),
+        ("NP < CD|< -NONE-", "NP NP"),
+        ("S <+/VP/ VBN", "S"),
+        ("S <+[VP] VBN", "S"),
+        ("S <+!/VP/ VBN|owl", "S"),
+        ("S <+!/VP/ VBN", ""),
+        ("S <+(@PP | VP) IN", "S"),
+        ("__ < 2 JJ", "NP-SBJ-1"),
+        ("__ < 2 (NP < CD)", "PP-TMP"),
+        ("__ < -2 NN", "NP"),
+        ("__ <- 2 /^NN/", "NP"),
+        ("JJ > 3 @NP", "JJ"),
+        ("@PP <<< 2 1984", "PP-TMP"),
+        ("__ < 1984 > NP", "CD"),
+        ("__ < 1984 (> NP) !> S", "CD"),
+        ("(__ < 1984 ) | IN", "IN CD"),
+        ("__ <... { } > CD", "1984"),
+        (r"__ < /^\($/", "-LRB-"),
+        (r"__ < /^\p{P}$/", "S -LRB- -RRB- ."),
+        ("__ < /R/ > NP", ""),
+        ("__ < /^-[LR]RB-$/ > NP", "-LRB- -RRB-"),
         ("NN ,+(JJ) PRP$", "NN"),
         # Tregex's own reading: the first word of the phrase before, and not its last.
         ("VP ,+(JJ) PRP$|NN", "VP"),
@@ -69,6 +100,64 @@ def labels(pattern, name=None):
 )
 def test_language(pattern, found):
     assert labels(pattern) == found
+
+
+@pytest.mark.parametrize("root", ["", "TOP", "ROOT"])
+@pytest.mark.parametrize("name", ["TOP", "ROOT"])
+def test_a_root_answers_to_either_name(root, name):
+    tree = Tree(root, TREE.children)
+    for pattern in ("S > {}", "S > @{}", "S > SBAR|{}", "S > /^{}$/", "{} < S", "S >> (__ == {})"):
+        assert len(tree.search(pattern.format(name))) == 1, pattern
+    for pattern in ("S !> {}", "S > !{}", "VP > {}", "S > /^{}S$/"):
+        assert tree.search(pattern.format(name)) == [], pattern
+
+
+def test_only_a_root_answers_to_the_other_name():
+    assert [node.label for node in parse_tree("(S (NN TOP) (TOP (NN a)))").search("ROOT")] == [
+        "TOP"
+    ]
+    assert TREE.children[0].search("ROOT") == TREE.search("/^R/") == []
+    wrapped = Tree("", [Tree("ROOT", TREE.children)])
+    assert [len(wrapped.search(pattern)) for pattern in ("ROOT", "S > TOP")] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("label", "category"),
+    [
+        *((f"NP{rest}", "NP") for rest in ("*SUBJ", "[nb]", "[case=ga]", "^S", "=2", "-SBJ", "_x")),
+        ("S[dcl]", "S"),
+        ("-NONE-", "-NONE-"),
+        ("-NONE--1", "-NONE-"),
+        ("*T*-1", "*T*"),
+        ("PRP$", "PRP$"),
+    ],
+)
+def test_a_category_is_found_under_any_annotation(label, category):
+    assert len(Tree(label, word="a").search(f"@{category}")) == 1
+
+
+def test_a_bracket_is_the_same_word_however_it_was_given():
+    for word in ("(", "-LRB-"):
+        leaf = Tree("X", word=word)
+        assert leaf.search(r"X < /^\($/") == leaf.search("X < -LRB-") == [leaf]
+
+
+@pytest.mark.parametrize("ending", ["", "#1%x"])
+def test_a_regular_expression_that_runs_away_is_stopped(monkeypatch, ending):
+    monkeypatch.setattr(descriptions, "_REGEX_SECONDS", 0.02)
+    with pytest.raises(InputError, match=r"/\^\(a\|aa\)\+\$/ ran away on 'aaa"):
+        Tree("NN", word="a" * 32 + "b").search(f"/^(a|aa)+$/{ending}")
+
+
+@pytest.mark.parametrize("method", [Pattern("NP").search, Pattern("NP").matches])
+def test_what_is_no_tree_gets_a_way_out(method):
+    with pytest.raises(InputError, match="not str; parse it first"):
+        method("Owls hoot.")
+    with pytest.raises(InputError, match="not list; search one tree"):
+        method([TREE])
+    nltk = pytest.importorskip("nltk")
+    with pytest.raises(InputError, match=r"not an NLTK tree; .*from_string"):
+        method(nltk.Tree("NP", ["owls"]))
 
 
 def test_named_nodes_come_once_each():
@@ -105,6 +194,7 @@ def test_a_compiled_pattern_is_reused_and_pickled():
         ("NP VP", 4, "expected a relation such as '<' but found 'VP'"),
         ("NP < (DT < the", 15, r"expected '\)' to close the '\(' of column 6"),
         ("NP [< DT", 9, r"expected '\]'"),
+        ("NP [< DT | JJ]", 10, r"write A\|B without spaces"),
         ("NP < DT)", 8, r"found '\)'"),
         ("NP < DT &", 10, "expected a relation"),
         ("NP < /^N", 6, "never closed"),

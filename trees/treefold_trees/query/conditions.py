@@ -1,46 +1,27 @@
 """The parts of a pattern, and how each is matched.
 
-Matching has two stages. `narrow` works on sets of nodes, and is the whole answer unless the pattern
-refers back to a name or has variables. `bind` then tries one node at a time, and finds the names.
+Matching has two stages. `narrow` and `named` work on sets of nodes, and are the whole answer unless
+the pattern refers back to a name or has variables. `bind` then tries one node at a time.
 """
 
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import compress, count
-from typing import Any, NamedTuple, Protocol
+from itertools import compress, count, islice
+from typing import Any, NamedTuple
 
-from treefold_trees.labels import base_label
+from treefold_trees.query.descriptions import Alternative, Description
 from treefold_trees.query.flat import FlatTree
 from treefold_trees.query.relations import Nodes, Relation
 
-# Tregex cuts a label at these too, as in a parser's NP^S.
-_ANNOTATION = re.compile(r"(?<=.)[#^~_].*", re.DOTALL)
-_LABELS_REMEMBERED = 50_000
-
-
-@lru_cache(maxsize=_LABELS_REMEMBERED)
-def basic_category(label: str) -> str:
-    return _ANNOTATION.sub("", base_label(label))
-
-
-class LabelTest(dict[str, bool]):
-    """A test's result for each label, remembered because the same labels come again and again."""
-
-    def __init__(self, test: Callable[[str], bool]) -> None:
-        self._test = test
-
-    def __missing__(self, label: str) -> bool:
-        if len(self) >= _LABELS_REMEMBERED:
-            self.clear()
-        result = self[label] = self._test(label)
-        return result
+Names = frozenset[str]
 
 
 class Bindings(NamedTuple):
     names: Mapping[str, int]
     variables: Mapping[str, str]
+
+    def values_of(self, needed: Names) -> Hashable:
+        return frozenset((name, self.names.get(name), self.variables.get(name)) for name in needed)
 
 
 @dataclass
@@ -58,13 +39,22 @@ class Search:
     def among(self, nodes: Nodes | None) -> Nodes:
         return set(range(len(self.tree.labels))) if nodes is None else nodes
 
-    def bind(self, condition: "Condition", node: int, bound: Bindings) -> Iterator[Bindings]:
-        """Each way in which the node meets the condition."""
+    def bind(
+        self, condition: "Condition", node: int, bound: Bindings, needed: Names
+    ) -> Iterator[Bindings]:
+        """The ways in which the node meets the condition.
+
+        Of those that agree on the `needed` names and variables, only the first is given. Without
+        that, every name in a pattern would multiply the work.
+        """
         if node not in self.possible(condition):
             return iter(())
         if condition.is_exact and not condition.names:
             return iter((bound,))
-        return condition.bind(self, node, bound)
+        ways = condition.bind(self, node, bound, needed)
+        if needed.isdisjoint(condition.sets):
+            return islice(ways, 1)
+        return _distinct(ways, needed)
 
 
 class Condition:
@@ -72,29 +62,49 @@ class Condition:
 
     def __init__(self, *parts: "Condition") -> None:
         self.parts = parts
-        self.names: frozenset[str] = frozenset().union(*(part.names for part in parts))
-        # Whether `narrow` leaves only nodes that do meet the condition.
-        self.is_exact: bool = all(part.is_exact for part in parts)
+        self.names: Names = Names().union(*(part.names for part in parts))
+        # The names and variables that it gives values to, and those whose values it looks at.
+        self.sets: Names = Names().union(*(part.sets for part in parts))
+        self.reads: Names = Names().union(*(part.reads for part in parts))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether `narrow` leaves only nodes that do meet the condition."""
+        return not self.reads
 
     def narrow(self, search: Search, nodes: Nodes | None) -> Nodes:
         """Those of `nodes`, or of all the tree's, that might meet the condition."""
         return search.among(nodes)
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
+    def named(self, search: Search, nodes: Nodes, name: str) -> Nodes:
+        """The nodes that get `name` when any of `nodes`, which all meet it, are matched."""
+        found: Nodes = set()
+        for part in self.parts:
+            if name in part.names:
+                found |= part.named(search, nodes & search.possible(part), name)
+        return found
+
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
         """As `Search.bind`, for a node that `narrow` kept."""
         raise NotImplementedError
 
 
 class Labelled(Condition):
-    def __init__(self, test: LabelTest) -> None:
+    def __init__(self, description: Description) -> None:
         super().__init__()
-        self._test = test
+        self._description = description
 
     def narrow(self, search: Search, nodes: Nodes | None) -> Nodes:
-        test, labels = self._test, search.tree.labels
+        matches, labels = self._description, search.tree.labels
         if nodes is None:
-            return set(compress(count(), map(test.__getitem__, labels)))
-        return {node for node in nodes if test[labels[node]]}
+            found = set(compress(count(), map(matches.__getitem__, labels)))
+        else:
+            found = {node for node in nodes if matches[labels[node]]}
+        if self._description.names_root:
+            root = search.tree.root_bracket
+            if root is not None and (nodes is None or root in nodes):
+                found.add(root)
+        return found
 
 
 class IsRoot(Condition):
@@ -106,9 +116,12 @@ class Named(Condition):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name
-        self.names = frozenset([name])
+        self.names = self.sets = Names([name])
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
+    def named(self, search: Search, nodes: Nodes, name: str) -> Nodes:
+        return nodes
+
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
         yield Bindings({**bound.names, self._name: node}, bound.variables)
 
 
@@ -118,27 +131,23 @@ class RefersTo(Condition):
     def __init__(self, name: str, alike: Callable[[FlatTree[Any], int, int], bool]) -> None:
         super().__init__()
         self._name, self._alike = name, alike
-        self.is_exact = False
+        self.reads = Names([name])
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
         if self._name in bound.names and self._alike(search.tree, node, bound.names[self._name]):
             yield bound
-
-
-class Groups(Protocol):
-    def __getitem__(self, group: int, /) -> str | None: ...
 
 
 class Captures(Condition):
     """A group of the node's regular expression sets a variable, or agrees with its value."""
 
-    def __init__(self, find: Callable[[str], Groups | None], group: int, variable: str) -> None:
+    def __init__(self, expression: Alternative, group: int, variable: str) -> None:
         super().__init__()
-        self._find, self._group, self._variable = find, group, variable
-        self.is_exact = False
+        self._expression, self._group, self._variable = expression, group, variable
+        self.sets = self.reads = Names([variable])
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
-        found = self._find(search.tree.labels[node])
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
+        found = self._expression.search(search.tree.labels[node])
         value = found[self._group] if found else None
         if self._variable in bound.variables:
             if value == bound.variables[self._variable]:
@@ -152,20 +161,29 @@ class Captures(Condition):
 class Related(Condition):
     def __init__(self, relation: Relation, other: Condition) -> None:
         super().__init__(other)
-        self._relation = relation
+        self._relation, self._other = relation, other
 
     def narrow(self, search: Search, nodes: Nodes | None) -> Nodes:
-        others = search.possible(self.parts[0])
+        others = search.possible(self._other)
         found = self._relation.backward(search.tree, others) if others else others
         return found if nodes is None else found & nodes
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
-        others = self._relation.forward(search.tree, {node}) & search.possible(self.parts[0])
+    def named(self, search: Search, nodes: Nodes, name: str) -> Nodes:
+        return super().named(search, self._relation.forward(search.tree, nodes), name)
+
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
+        others = self._relation.forward(search.tree, {node}) & search.possible(self._other)
         for other in sorted(others):
-            yield from search.bind(self.parts[0], other, bound)
+            yield from search.bind(self._other, other, bound, needed)
 
 
 class All(Condition):
+    def __init__(self, *parts: Condition) -> None:
+        super().__init__(*parts)
+        self._read_after = [Names()] * len(parts)
+        for index in reversed(range(len(parts) - 1)):
+            self._read_after[index] = self._read_after[index + 1] | parts[index + 1].reads
+
     def narrow(self, search: Search, nodes: Nodes | None) -> Nodes:
         for part in self.parts:
             nodes = part.narrow(search, nodes)
@@ -173,26 +191,30 @@ class All(Condition):
                 break
         return search.among(nodes)
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
-        # ways[k] has the ways still untried of meeting the first k parts.
-        ways: list[Iterator[Bindings]] = [iter((bound,))]
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
+        # ways[k] has the ways still untried of meeting the first k + 1 parts.
+        ways = [search.bind(self.parts[0], node, bound, needed | self._read_after[0])]
+        tried = set()
         while ways:
-            so_far = next(ways[-1], None)
+            last = len(ways) - 1
+            so_far = next(ways[last], None)
             if so_far is None:
                 ways.pop()
-            elif len(ways) > len(self.parts):
+            elif len(ways) == len(self.parts):
                 yield so_far
-            else:
-                ways.append(distinct(search.bind(self.parts[len(ways) - 1], node, so_far)))
+            elif (state := (last, so_far.values_of(needed | self._read_after[last]))) not in tried:
+                tried.add(state)
+                still_needed = needed | self._read_after[last + 1]
+                ways.append(search.bind(self.parts[last + 1], node, so_far, still_needed))
 
 
 class Either(Condition):
     def narrow(self, search: Search, nodes: Nodes | None) -> Nodes:
-        return set[int]().union(*(part.narrow(search, nodes) for part in self.parts))
+        return Nodes().union(*(part.narrow(search, nodes) for part in self.parts))
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
         for part in self.parts:
-            yield from search.bind(part, node, bound)
+            yield from search.bind(part, node, bound, needed)
 
 
 class Not(Condition):
@@ -200,14 +222,14 @@ class Not(Condition):
         excluded = self.parts[0].narrow(search, nodes) if self.is_exact else set()
         return search.among(nodes) - excluded
 
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
-        if next(search.bind(self.parts[0], node, bound), None) is None:
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
+        if next(search.bind(self.parts[0], node, bound, Names()), None) is None:
             yield bound
 
 
 class Optional(Condition):
-    def bind(self, search: Search, node: int, bound: Bindings) -> Iterator[Bindings]:
-        ways = search.bind(self.parts[0], node, bound)
+    def bind(self, search: Search, node: int, bound: Bindings, needed: Names) -> Iterator[Bindings]:
+        ways = search.bind(self.parts[0], node, bound, needed)
         yield next(ways, bound)
         yield from ways
 
@@ -220,10 +242,10 @@ def any_of(parts: Sequence[Condition]) -> Condition:
     return parts[0] if len(parts) == 1 else Either(*parts)
 
 
-def distinct(ways: Iterator[Bindings]) -> Iterator[Bindings]:
+def _distinct(ways: Iterator[Bindings], needed: Names) -> Iterator[Bindings]:
     seen = set()
     for way in ways:
-        key = frozenset(way.names.items()), frozenset(way.variables.items())
-        if key not in seen:
-            seen.add(key)
+        values = way.values_of(needed)
+        if values not in seen:
+            seen.add(values)
             yield way

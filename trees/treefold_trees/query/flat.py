@@ -6,6 +6,8 @@ from itertools import accumulate
 from typing import Generic, TypeVar
 
 from treefold_trees.node import Node
+from treefold_trees.query.descriptions import ROOT_NAMES
+from treefold_trees.words.escaping import restore_brackets
 
 N = TypeVar("N", bound=Node)
 
@@ -35,7 +37,7 @@ class FlatTree(Generic[N]):
                     count += 1
                     break
                 nodes.append(node)
-                labels.append(_as_written(word) if "(" in word or ")" in word else word)
+                labels.append(restore_brackets(word) if "RB-" in word else word)
                 parents.append(count)
                 count += 2
                 ends += count, count
@@ -46,9 +48,23 @@ class FlatTree(Generic[N]):
                 unread, parent = waiting.pop(), parents[parent]
 
     @cached_property
+    def root_bracket(self) -> int | None:
+        """The root, if it is ROOT, TOP or unlabelled. Of one wrapped in another, the inner."""
+        root = None
+        for index, label in enumerate(self.labels):
+            covers_all = self.ends[index] == self.ends[0]
+            if not covers_all or label not in ("", *ROOT_NAMES) or self.nodes[index].word:
+                break
+            root = index
+        return root
+
+    @cached_property
     def left_sisters(self) -> dict[int, int]:
+        """The sister just before each node that has one."""
         ends, parents = self.ends, self.parents
-        return {end: i for i, end in enumerate(ends) if i and end < ends[parents[i]]}
+        return {
+            ends[node]: node for node in range(1, len(ends)) if ends[node] < ends[parents[node]]
+        }
 
     @cached_property
     def leaves(self) -> list[int]:
@@ -68,8 +84,5 @@ class FlatTree(Generic[N]):
 
     def node(self, index: int) -> N:
         node = self.nodes[index]
-        return node._bare_word() if index and self.nodes[index - 1] is node else node
-
-
-def _as_written(word: str) -> str:
-    return word.replace("(", "-LRB-").replace(")", "-RRB-")
+        is_word = index > 0 and self.nodes[index - 1] is node
+        return node._bare_word() if is_word else node

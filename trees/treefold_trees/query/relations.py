@@ -44,8 +44,10 @@ class Relation(NamedTuple):
 
 def nth_child(number: int) -> Relation:
     """Counting from 1 at the left, or from -1 at the right."""
-    index = number - (number > 0)
-    return _to_child(lambda tree, node, children: children[index : index + 1 or None])
+    index = number - 1 if number > 0 else number
+    return _to_child(
+        lambda tree, node, children: [children[index]] if abs(number) <= len(children) else []
+    )
 
 
 def nth_leaf(number: int) -> Relation:
@@ -109,8 +111,10 @@ def _parents(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
 def _ancestors(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
     parents, found = tree.parents, set()
     for node in nodes:
-        while node and (node := parents[node]) not in found:
-            found.add(node)
+        parent = parents[node]
+        while parent >= 0 and parent not in found:
+            found.add(parent)
+            parent = parents[parent]
     return found
 
 
@@ -134,7 +138,8 @@ def _left_sisters(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
 
 def _after(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
     ends = tree.ends
-    return set(range(min((ends[node] for node in nodes), default=len(ends)), len(ends)))
+    first = min((ends[node] for node in nodes), default=len(ends))
+    return set(range(first, len(ends)))
 
 
 def _before(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
@@ -143,7 +148,7 @@ def _before(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
 
 
 def _everything(tree: FlatTree[Any], nodes: Nodes) -> Nodes:
-    return set(range(len(tree.labels) if nodes else 0))
+    return set(range(len(tree.labels))) if nodes else set()
 
 
 _SAME = Relation(lambda _, nodes: nodes, lambda _, nodes: nodes)
@@ -160,7 +165,10 @@ _LAST = Relation(
     },
 )
 _ONLY = _to_child(lambda tree, node, children: children if len(children) == 1 else [])
-_HEAD = _to_child(lambda tree, node, children: children[tree.nodes[node].head :][:1])
+_HEAD = _to_child(
+    lambda tree, node, children: [children[tree.nodes[node].head]] if children else []
+)
+_IS_WORD = _only(lambda tree, node: tree.ends[node] == node + 1)
 _NEXT = Relation(_right_sisters, _left_sisters)
 _LATER = _NEXT.repeated()
 # In `,+(C)`, Tregex goes down the left edge of what comes before, where `,` goes down its right
@@ -171,7 +179,7 @@ _TREGEX_FOLLOWS = _FIRST.inverse().any_times().then(_NEXT.inverse()).then(_FIRST
 _PAIRS = (
     (_CHILD, "<", ">"),
     (_ANCESTOR.inverse(), "<<", ">>"),
-    (_ANCESTOR.inverse().then(_only(lambda tree, node: tree.ends[node] == node + 1)), "<<<", ""),
+    (_ANCESTOR.inverse().then(_IS_WORD), "<<<", ""),
     (_FIRST, "<,", ">,"),
     (_LAST, "<- <`", ">- >`"),
     (_ONLY, "<:", ">:"),
