@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from treefold_trees.query.pattern import Pattern
     from treefold_trees.tree import Tree
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Unless this is set before it is imported, onnxruntime starts a thread that uploads usage data.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")

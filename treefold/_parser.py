@@ -1,40 +1,24 @@
-"""A loaded model."""
+"""The parser that programs use."""
 
 import copy
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext
-from dataclasses import dataclass
-from itertools import repeat
-from typing import Any
+from typing import Any, Unpack
 
-from treefold._engine.batching import (
-    CHARACTERS_A_TOKEN,
-    REFUSED,
-    Answer,
-    Answerer,
-    Request,
-    batches,
-)
-from treefold._engine.requests import Given, given, in_step, request
+from treefold._engine.batching import refusal
+from treefold._engine.loaded import ENGINES as ENGINES
+from treefold._engine.loaded import ONE_CORE, LoadedModel, checked_hardware
+from treefold._engine.pipes import Pipe
+from treefold._engine.requests import checked_texts, given, in_step, request
+from treefold._keywords import ParsingOptions
 from treefold._models.catalogue import DEFAULT_MODEL
-from treefold._models.opening import default_options, family_of, open_model, reading
-from treefold._models.options import check_count, check_options
-from treefold._parallel.workers import ordered_map
+from treefold._models.opening import open_model
+from treefold._models.options import check_count
 from treefold._parse import Parse
-from treefold._text.given_tags import TagCheck
-from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
-from treefold_trees.model.engine import Batch, Hardware
+from treefold_trees.model.engine import Hardware
 from treefold_trees.model.file import ModelFile
 from treefold_trees.tree import Span
-
-ENGINES = ("runtime", "reference")
-
-# The reference gains nothing from a batch, and is slow enough for a large one to feel stuck.
-_REFERENCE_BATCH_TOKENS = 500
-_ONE_CORE = Hardware()
 
 
 def load(
@@ -44,30 +28,65 @@ def load(
     threads: int = 1,
     providers: str | Iterable[str] | None = None,
     abbreviations: Iterable[str] = (),
-    **options: Any,
+    **options: Unpack[ParsingOptions],
 ) -> "Parser":
-    """Load a bundled model by name, or a model file. `options` replace the model's defaults.
+    """Load a model, and return its parser.
 
-    `threads` and `providers` are onnxruntime's. `abbreviations` keep their full stop.
+    Args:
+        model: The name of a bundled model, or the path of a model file.
+        engine: "runtime", or "reference", which gives the same trees slowly.
+        threads: The threads that onnxruntime may use.
+        providers: onnxruntime's execution providers, in order of preference.
+        abbreviations: Further words that keep their full stop, such as "approx.".
+        **options: These replace the model's defaults, which `Parser.options` shows.
+
+    Options of the span models:
+        nbest: Give up to this many distinct trees, in `Parse.nbest`.
+        function_tags: Write function tags, as in NP-SBJ and PP-TMP.
+        root: Make each sentence one phrase with this label, such as "NP".
+        beam: Changes nothing, as the search is exact.
+
+    Options of the cascade models:
+        beam: The hypotheses kept on each level; 1 is fastest.
+        nbest: Give up to this many distinct trees.
+
+    Options of the window models:
+        mode: How hard to look for a full parse: "deterministic", "search" or "iterative".
+        threshold: Keep only phrases likelier than this, unless a search succeeds.
+        margin: Search over the phrases whose probability is this close to 0.5.
+        node_limit: The most states that a search visits.
+
+    Options of the boosted models:
+        budget: Stop once there is a parse and this many inferences are scored; 0 is greedy.
+
+    Options of the ccg models:
+        nbest: Give up to this many distinct trees.
+        repair: Repair the chart when categories are added, instead of rebuilding it.
+        order: Which category a repair adds next: "beta", "probability", "chart" or "random".
+        repair_growth: Each repair adds this many more categories for each one added so far.
+        punctuation_constraints: Require the spans that punctuation sets apart.
+        chunk_constraints: Require the noun phrases that the chunker finds.
+        beam: Drop entries this far below their cell's best score; 0 is off.
+        beam_shortest: The shortest span that the beam prunes.
+        beam_longest: The longest span that the beam prunes.
+        chart_limit: A chart with more entries than this stops growing and gives fragments.
+
+    Example:
+        >>> parser = treefold.load(function_tags=True)
+        >>> print(parser.parse("She laughed."))
+        (TOP (S (NP-SBJ (PRP She)) (VP (VBD laughed)) (. .)))
     """
-    return Parser(open_model(model), engine, options, _hardware(threads, providers), abbreviations)
-
-
-def _hardware(threads: Any, providers: Any) -> Hardware:
-    if providers is None:
-        providers = _ONE_CORE.providers
-    names = tuple(providers) if isinstance(providers, Iterable) else ()
-    if isinstance(providers, str):
-        names = (providers,)
-    if not names or not all(isinstance(name, str) for name in names):
-        raise InputError(f"providers must be one or more names, not {providers!r}")
-    return Hardware(check_count("threads", threads), tuple(dict.fromkeys(names)))
+    hardware = checked_hardware(threads, providers)
+    return Parser(open_model(model), engine, options, hardware, abbreviations)
 
 
 class Parser:
-    """Made by `load`. It can be pickled, and shared between threads.
+    """A model that is ready to parse, from `treefold.load`. It pickles, and threads can share it.
 
-    Every method takes the parser's options as keywords, for that call alone.
+    Example:
+        >>> parser = treefold.load()
+        >>> parser.parse("She laughed.").tags
+        ['PRP', 'VBD', '.']
     """
 
     def __init__(
@@ -75,44 +94,20 @@ class Parser:
         model: ModelFile,
         engine: str,
         options: Mapping[str, Any],
-        hardware: Hardware = _ONE_CORE,
+        hardware: Hardware = ONE_CORE,
         abbreviations: Iterable[str] = (),
     ) -> None:
-        if engine not in ENGINES:
-            raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
-        self._model = model
-        self._engine_name = engine
-        self._hardware = hardware
-        # The tokeniser refuses a bare string, which a tuple would turn into letters.
-        self._abbreviations = (
-            abbreviations if isinstance(abbreviations, str) else tuple(abbreviations)
-        )
-        self._family = family_of(model)
-        defaults = default_options(model)
-        self._options = defaults | self._checked(options)
-        self._batch_tokens = self._family.batch_tokens
-        if engine == "reference":
-            self._batch_tokens = min(self._batch_tokens, _REFERENCE_BATCH_TOKENS)
-        with self._running(), reading(model):
-            self._tokeniser = Tokeniser(model.manifest["tokeniser"])
-            self._engine = getattr(self._family, engine)(model)
-            self._tag_check = TagCheck(model.manifest)  # after the engine has checked the tags
-            # Members that do not fit each other show only in use: better now than in mid-corpus.
-            tags = None if "tagger" in model.manifest else [["X", "X"]]
-            self._engine.parse(Batch([["a", "b"]], tags), defaults)
-        if self._options.get("root"):  # only the model knows whether it has that label
-            self._engine.parse(Batch([["a"]]), self._options)
-        self._tokeniser = self._tokeniser.with_abbreviations(self._abbreviations)
+        self._loaded = LoadedModel(model, engine, options, hardware, abbreviations)
 
     @property
     def options(self) -> dict[str, Any]:
         """Every option of this parser, with the value that it has unless a call gives another."""
-        return dict(self._options)
+        return dict(self._loaded.options)
 
     @property
     def manifest(self) -> dict[str, Any]:
         """What the model file says about itself."""
-        return copy.deepcopy(self._model.manifest)
+        return copy.deepcopy(self._loaded.file.manifest)
 
     def parse(
         self,
@@ -120,19 +115,28 @@ class Parser:
         *,
         tags: Sequence[str] | None = None,
         constraints: Sequence[Span] | None = None,
-        **options: Any,
+        **options: Unpack[ParsingOptions],
     ) -> Parse:
-        """Parse one sentence: a string, which is tokenised but never split, or a list of tokens.
+        """Parse one sentence. One that is over a limit raises `InputError`.
 
-        `tags` are one a token, and take the tagger's place. `constraints` are half-open token
-        spans that should be constituents. A sentence over a limit raises `InputError`.
+        Args:
+            sentence: A string, which is tokenised but never split, or a list of tokens.
+            tags: A part-of-speech tag for each token, in place of the tagger's.
+            constraints: Half-open token spans that should be phrases, for span and ccg models.
+            **options: For this call alone: `nbest`, `function_tags`, `root`, or another of those
+                that `treefold.load` lists.
+
+        Example:
+            >>> parse = parser.parse("She saw the man with a telescope.", nbest=2)
+            >>> len(parse.tokens), len(parse.nbest)
+            (8, 2)
         """
-        answerer = self._answerer(options, constraints)
-        [answer] = answerer([self._request(given(sentence, tags, constraints))])
-        parse = Parse(*answer)
-        if cause := getattr(parse, REFUSED, None):
+        self._check_takes(constraints)
+        answerer = self._loaded.answerer(options)
+        [answer] = answerer([request(given(sentence, tags, constraints), self._loaded)])
+        if cause := refusal(answer):
             raise InputError(cause)
-        return parse
+        return Parse(*answer)
 
     def pipe(
         self,
@@ -142,92 +146,111 @@ class Parser:
         constraints: Iterable[Sequence[Span] | None] | None = None,
         jobs: int = 1,
         batch_size: int | None = None,
-        **options: Any,
+        **options: Unpack[ParsingOptions],
     ) -> Iterator[Parse]:
         """Parse many sentences in batches: lazily, in order, and with one result for each.
 
-        `tags` and `constraints` have an item for each sentence. `batch_size` caps the sentences
-        in a batch. A sentence over a limit gets a flat fallback tree and a warning.
+        A sentence over a limit gets a flat fallback tree and a warning.
+
+        Args:
+            sentences: Strings, which are never split, or lists of tokens.
+            tags: Each sentence's tags, as for `parse`, or None.
+            constraints: Each sentence's constraints, as for `parse`, or None.
+            jobs: The number of processes that parse.
+            batch_size: The most sentences in a batch. Batches are bounded in tokens anyway.
+            **options: For this call alone: `nbest`, `function_tags`, `root`, or another of those
+                that `treefold.load` lists.
+
+        Example:
+            >>> [parse.tokens for parse in parser.pipe(["It rained.", ["We", "left"]])]
+            [['It', 'rained', '.'], ['We', 'left']]
         """
         if isinstance(sentences, str):
             raise InputError("pipe takes many sentences; for a string use parse or parse_text")
-        self._answerer(options, constraints)  # a mistake shows now, not at the first result
-        most = None if batch_size is None else check_count("batch_size", batch_size)
-        items = in_step(sentences, tags, constraints)
-        work = batches(items, _length, repeat(self._batch_tokens), most)
-        return _parses(_Work(self, options), work, check_count("jobs", jobs))
+        self._check_takes(constraints)
+        pipe = self._pipe(options, jobs, batch_size)
+        return pipe.sentences(in_step(sentences, tags, constraints))
 
-    def parse_text(self, text: str, *, jobs: int = 1, **options: Any) -> list[Parse]:
-        """Split running text into sentences and parse them. Offsets count from its start."""
+    def parse_text(
+        self, text: str, *, jobs: int = 1, **options: Unpack[ParsingOptions]
+    ) -> list[Parse]:
+        """Split one text into sentences and parse them. For many texts, `pipe_text` is faster.
+
+        Args:
+            text: Running text. Offsets count from its start.
+            jobs: The number of processes that parse.
+            **options: For this call alone: `nbest`, `function_tags`, `root`, or another of those
+                that `treefold.load` lists.
+
+        Example:
+            >>> [parse.offsets for parse in parser.parse_text("It rained. We left.")]
+            [(0, 10), (11, 19)]
+        """
         if not isinstance(text, str):
-            raise InputError(f"text must be a string, not {type(text).__name__}")
-        self._answerer(options)
-        requests = (Request(each.tokens, origin=each) for each in self._tokeniser.split(text))
-        work = batches(requests, _length, repeat(self._batch_tokens))
-        return list(_parses(_Work(self, options), work, check_count("jobs", jobs)))
+            kind = type(text).__name__
+            raise InputError(f"text must be a string, not {kind}; for many texts use pipe_text")
+        return self._pipe(options, jobs).text(text)
+
+    def pipe_text(
+        self,
+        texts: Iterable[str],
+        *,
+        jobs: int = 1,
+        batch_size: int | None = None,
+        **options: Unpack[ParsingOptions],
+    ) -> Iterator[list[Parse]]:
+        """Do `parse_text` on many texts in batches: lazily, in order, and with one list for each.
+
+        Args:
+            texts: Running texts, such as a column of a data frame. Offsets count from the start
+                of each, and one without words gives an empty list.
+            jobs: The number of processes that split and parse.
+            batch_size: The most texts in a batch. Batches are bounded in tokens anyway.
+            **options: For this call alone: `nbest`, `function_tags`, `root`, or another of those
+                that `treefold.load` lists.
+
+        Example:
+            >>> for parses in parser.pipe_text(["It rained. We left.", "", "Thanks!"]):
+            ...     print([parse.text for parse in parses])
+            ['It rained.', 'We left.']
+            []
+            ['Thanks!']
+        """
+        if isinstance(texts, str):
+            raise InputError("pipe_text takes many texts; for one string use parse_text")
+        if hasattr(texts, "columns"):  # iterating over a data frame gives its column names
+            raise InputError("pipe_text takes one column, such as frame['text'], not a whole table")
+        return self._pipe(options, jobs, batch_size).texts(checked_texts(texts))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        settings = self._options, self._hardware, self._abbreviations
-        return Parser, (self._model, self._engine_name, *settings)
+        return Parser, self._loaded.arguments
 
     def __repr__(self) -> str:
-        return f"<Parser {self._family.name} ({self._engine_name}) from {self._model.source}>"
+        model = self._loaded
+        return f"<Parser {model.family.name} ({model.engine_name}) from {model.file.source}>"
 
-    def _running(self) -> AbstractContextManager[None]:
-        if self._engine_name == "runtime":
-            from treefold_runtime.session import running_on
+    # The former fields, until their last users call `loaded_model`.
+    _model = property(lambda self: self._loaded.file)
+    _engine = property(lambda self: self._loaded.engine)
+    _engine_name = property(lambda self: self._loaded.engine_name)
+    _family = property(lambda self: self._loaded.family)
+    _tokeniser = property(lambda self: self._loaded.tokeniser)
+    _batch_tokens = property(lambda self: self._loaded.batch_tokens)
+    _answerer = property(lambda self: self._loaded.answerer)
+    _checked = property(lambda self: self._loaded.settled)
 
-            return running_on(self._hardware)
-        if self._hardware != _ONE_CORE:
-            raise InputError("threads and providers are onnxruntime's, so the reference has none")
-        return nullcontext()
+    def _check_takes(self, constraints: object) -> None:
+        family = self._loaded.family
+        if constraints is not None and not family.takes_constraints:
+            raise InputError(f"the {family.name} parser takes no constraints")
 
-    def _checked(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        return check_options(options, self._family.options, f"the {self._family.name} parser")
-
-    def _request(self, item: Given) -> Request:
-        return request(item, self._tokeniser, self._family.needs_nested_constraints)
-
-    def _answerer(self, options: Mapping[str, Any], constraints: object = None) -> Answerer:
-        if constraints is not None and not self._family.takes_constraints:
-            raise InputError(f"the {self._family.name} parser takes no constraints")
-        settled = self._options | self._checked(options) if options else self._options
-        respellings = self._tokeniser.respellings
-        return Answerer(self._family, self._engine, settled, respellings, self._tag_check)
-
-
-@dataclass(frozen=True)
-class _Work:
-    """What is done with each batch, here or in a worker."""
-
-    parser: Parser
-    options: Mapping[str, Any]
-
-    def __call__(self, items: Sequence[Given | Request]) -> tuple[list[Answer], InputError | None]:
-        """The answers up to the first faulty sentence, and its fault."""
-        requests, fault = [], None
-        try:
-            for item in items:
-                requests.append(item if isinstance(item, Request) else self.parser._request(item))
-        except InputError as error:
-            fault = error
-        return self.parser._answerer(self.options)(requests), fault
+    def _pipe(self, options: Mapping[str, Any], jobs: int, batch_size: int | None = None) -> Pipe:
+        self._loaded.settled(options)  # a mistake shows now, not at the first result
+        if batch_size is not None:
+            batch_size = check_count("batch_size", batch_size)
+        return Pipe(self._loaded, options, check_count("jobs", jobs), batch_size)
 
 
-def _parses(work: _Work, items: Iterable[Sequence[Given | Request]], jobs: int) -> Iterator[Parse]:
-    number = 0
-    with closing(ordered_map(work, items, jobs)) as results:
-        for answers, fault in results:
-            for parsed, index in answers:
-                number += 1
-                if REFUSED in parsed.forest.details:
-                    cause = parsed.forest.details[REFUSED][index]
-                    warnings.warn(f"sentence {number}: {cause}; it gets a flat tree", stacklevel=2)
-                yield Parse(parsed, index)
-            if fault:
-                raise InputError(f"sentence {number + 1}: {fault}")
-
-
-def _length(item: Given | Request) -> int:
-    sentence = item[0]
-    return len(sentence) // CHARACTERS_A_TOKEN if isinstance(sentence, str) else len(sentence)
+def loaded_model(parser: Parser) -> LoadedModel:
+    """What the rest of Treefold may use of a parser."""
+    return parser._loaded

@@ -18,36 +18,13 @@ from tests.treefold.support import (
 )
 from treefold import InputError, Tree
 from treefold._engine.batching import MAX_DEPTH, MAX_TOKENS
-from treefold_trees.tree_batch import Analysis, TreeBatch
+from treefold._parser import loaded_model
+from treefold_trees.tree_batch import TreeBatch
 
 
 @pytest.fixture
 def parser():
     return parser_of(CASCADE)
-
-
-class RightBranching:
-    """An engine that nests as deeply as a sentence is long, and notes its batches."""
-
-    def __init__(self):
-        self.batches = []
-
-    def parse(self, batch, options):
-        self.batches.append(batch)
-        return TreeBatch.from_analyses([[Analysis(self._tree(each), 0.0)] for each in batch.tokens])
-
-    def _tree(self, tokens):
-        below = []
-        for position in reversed(range(len(tokens))):
-            below = [Tree("S", [Tree("N", word=tokens[position], position=position), *below])]
-        return Tree("TOP", below)
-
-
-@pytest.fixture
-def stubbed():
-    parser = treefold.load(CASCADE)
-    parser._engine = RightBranching()
-    return parser
 
 
 def test_every_public_name_exists():
@@ -158,9 +135,9 @@ def test_pipe_reads_only_one_batch_ahead(stubbed):
 
 
 def test_batches_are_bounded_in_tokens(stubbed):
-    stubbed._batch_tokens = 30
+    loaded_model(stubbed).batch_tokens = 30
     assert len(list(stubbed.pipe([["a"] * 10] * 10))) == 10
-    assert [len(batch.tokens) for batch in stubbed._engine.batches] == [3, 3, 3, 1]
+    assert [len(batch.tokens) for batch in loaded_model(stubbed).engine.batches] == [3, 3, 3, 1]
 
 
 def test_a_reused_list_does_not_change_earlier_results(parser):
@@ -194,6 +171,10 @@ def test_results_before_a_bad_sentence_are_delivered(parser, jobs, third, tags):
         (lambda p: p.parse(["a"], tags=["DT", "NN"]), "2 tags for the 1 tokens"),
         (lambda p: p.parse(["a"], constraints=[(0, 1)]), "takes no constraints"),
         (lambda p: p.pipe("One string."), "use parse or parse_text"),
+        (lambda p: p.pipe_text("One string."), "use parse_text"),
+        (lambda p: p.parse_text(["One.", "Two."]), "not list; for many texts use pipe_text"),
+        (lambda p: p.pipe_text([], bean=2), "no option 'bean'"),
+        (lambda p: p.pipe_text([], batch_size=0), "batch_size must be at least 1"),
         (lambda p: p.pipe([], beam=-1), "beam must be at least 1"),
         (lambda p: p.pipe([], jobs=0), "jobs must be at least 1"),
         (lambda p: list(p.pipe(["a", "b"], tags=[None])), "tags has fewer items"),

@@ -12,7 +12,7 @@ from treefold._parse import Parsed
 from treefold_trees.model.engine import Batch, Engine
 from treefold_trees.tree import ROOT, Span, Tree
 from treefold_trees.tree_batch import Analysis, TreeBatch
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import Spelling
 
 if TYPE_CHECKING:
     from treefold._text.sentence import Sentence
@@ -42,11 +42,11 @@ class Answerer:
     family: Family
     engine: Engine
     options: Mapping[str, Any]
-    respellings: Mapping[str, str] | None = None
-    check_tags: Callable[[Iterable[Sequence[str]]], None] | None = None
+    spell: Spelling
+    check_tags: Callable[[Iterable[Sequence[str]]], None]
 
     def __call__(self, requests: Sequence[Request]) -> list[Answer]:
-        if requests and all(0 < len(r.tokens) <= MAX_TOKENS and r.tags is None for r in requests):
+        if requests and all(map(_is_ordinary, requests)):
             return self._parse(requests)
         answers: dict[int, Answer] = {}
         untagged: list[int] = []
@@ -58,18 +58,21 @@ class Answerer:
                 answers[place] = self._flat(request, cause)
             elif length == 0:
                 answers[place] = self._flat(request, None)
+            elif request.tags is None:
+                untagged.append(place)
             else:
-                (untagged if request.tags is None else tagged).append(place)
-        for places in filter(None, (untagged, tagged)):
-            answers.update(zip(places, self._parse([requests[i] for i in places]), strict=True))
+                tagged.append(place)
+        for places in (untagged, tagged):
+            if places:
+                answers.update(zip(places, self._parse([requests[i] for i in places]), strict=True))
         return [answers[place] for place in range(len(requests))]
 
     def _parse(self, requests: Sequence[Request]) -> list[Answer]:
         tokens, tags, constraints, origins = map(list, zip(*requests, strict=True))
-        if tags[0] is not None and self.check_tags:
+        if tags[0] is not None:
             self.check_tags(tags)
         batch = Batch(
-            plain_sentences(tokens, self.respellings),
+            self.spell(tokens),
             None if tags[0] is None else tags,
             constraints if any(constraints) else None,
         )
@@ -94,15 +97,27 @@ class Answerer:
         return Parsed.alone([analysis], request.origin), 0
 
 
-def _too_deep(forest: TreeBatch) -> Iterator[int]:
+def refusal(answer: Answer) -> str | None:
+    """Which limit the sentence passed, if it got a flat tree for that reason."""
+    parsed, index = answer
+    causes = parsed.forest.details.get(REFUSED)
+    return causes[index] if causes else None
+
+
+def _is_ordinary(request: Request) -> bool:
+    return request.tags is None and 0 < len(request.tokens) <= MAX_TOKENS
+
+
+def _too_deep(trees: TreeBatch) -> Iterator[int]:
     """The sentences that have a tree over the limit."""
-    offsets = forest.phrase_offsets
+    offsets = trees.phrase_offsets
     for index in np.flatnonzero(offsets[1:] - offsets[:-1] >= MAX_DEPTH):
         own = slice(offsets[index], offsets[index + 1])
-        closing = np.bincount(forest.ends[own])
-        above_token = np.cumsum(np.bincount(forest.starts[own], minlength=len(closing)) - closing)
-        if above_token.max() + 1 > MAX_DEPTH:
-            yield int(forest.sentences[index])
+        closing = np.bincount(trees.ends[own])
+        opening = np.bincount(trees.starts[own], minlength=len(closing))
+        phrases_above = np.cumsum(opening - closing)
+        if phrases_above.max() + 1 > MAX_DEPTH:  # the tag has a bracket too
+            yield int(trees.sentences[index])
 
 
 def batches(
@@ -122,7 +137,8 @@ def batches(
             batch.append(item)
             room -= length(item) or 1
             if room <= 0 or len(batch) == most:
-                full, batch, room = batch, [], next(budgets)
+                full, batch = batch, []
+                room = next(budgets)
                 yield full
     except Exception:
         if batch:

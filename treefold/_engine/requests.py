@@ -1,4 +1,4 @@
-"""Checking the sentences, tags and constraints that callers of the API give."""
+"""Checking the sentences, tags, constraints and texts that callers of the API give."""
 
 import reprlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,7 +7,7 @@ from operator import index
 from typing import Any
 
 from treefold._engine.batching import Request
-from treefold._text.tokeniser import Tokeniser
+from treefold._engine.loaded import LoadedModel
 from treefold_trees.errors import InputError
 from treefold_trees.tree import Span
 
@@ -28,9 +28,8 @@ def given(sentence: Any, tags: Any, constraints: Any) -> Given:
 
 def in_step(sentences: Iterable[Any], tags: Any, constraints: Any) -> Iterator[Given]:
     """Each sentence with its own item of `tags` and of `constraints`, where those are given."""
-    columns = {"tags": tags, "constraints": constraints}
-    rest = {name: iter(column) for name, column in columns.items() if column is not None}
-    all_tags, all_constraints = (rest.get(name, repeat(None)) for name in columns)
+    all_tags = repeat(None) if tags is None else iter(tags)
+    all_constraints = repeat(None) if constraints is None else iter(constraints)
     for number, sentence in enumerate(sentences, 1):
         its_tags, its_constraints = next(all_tags, _MISSING), next(all_constraints, _MISSING)
         if its_tags is _MISSING or its_constraints is _MISSING:
@@ -41,22 +40,30 @@ def in_step(sentences: Iterable[Any], tags: Any, constraints: Any) -> Iterator[G
         except InputError as error:
             raise InputError(f"sentence {number}: {error}") from None
         yield item
-    for name, column in rest.items():
-        if next(column, _MISSING) is not _MISSING:
-            raise InputError(f"{name} has more items than there are sentences")
+    if tags is not None and next(all_tags, _MISSING) is not _MISSING:
+        raise InputError("tags has more items than there are sentences")
+    if constraints is not None and next(all_constraints, _MISSING) is not _MISSING:
+        raise InputError("constraints has more items than there are sentences")
 
 
-def request(item: Given, tokeniser: Tokeniser, nested: bool = False) -> Request:
-    """If `nested`, constraints may not cross."""
+def checked_texts(texts: Iterable[Any]) -> Iterator[str]:
+    for number, text in enumerate(texts, 1):
+        if not isinstance(text, str):
+            cause = f"a text must be a string, not {reprlib.repr(text)}"
+            raise InputError(f"text {number}: {cause}; give '' for one that is missing")
+        yield text
+
+
+def request(item: Given, model: LoadedModel) -> Request:
     tokens, tags, constraints = item
     origin = None
     if isinstance(tokens, str):
-        origin = tokeniser.sentence(tokens)
+        origin = model.tokeniser.sentence(tokens)
         tokens = origin.tokens
     if tags is not None and len(tags) != len(tokens):
         raise InputError(f"{len(tags)} tags for the {len(tokens)} tokens {reprlib.repr(tokens)}")
     spans = () if constraints is None else _spans(constraints, len(tokens))
-    if nested and spans:
+    if spans and model.family.needs_nested_constraints:
         _check_nested(spans)
     return Request(tokens, tags, spans, origin)
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from treefold._models.catalogue import DEFAULT_MODEL
-from treefold._parser import Parser
+from treefold._parser import Parser, loaded_model
 from treefold_trees.errors import InputError
 
 try:
@@ -98,7 +98,8 @@ class Component:
 
     def _split(self, doc: Doc) -> None:
         offsets = [token.idx for token in doc]
-        starts = [start for start, _ in self.parser._tokeniser.splitter.spans(doc.text)]
+        splitter = loaded_model(self.parser).tokeniser.splitter
+        starts = [start for start, _ in splitter.spans(doc.text)]
         marks = np.full(len(doc) + 1, -1, dtype=np.int64)
         marks[[0, *(bisect_left(offsets, start) for start in starts[1:])]] = 1
         # All at once: setting `is_sent_start` looks through the whole Doc for each token.

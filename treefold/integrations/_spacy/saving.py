@@ -11,7 +11,7 @@ import msgspec
 from spacy.language import Language
 
 from treefold._models.catalogue import BUNDLED
-from treefold._parser import Parser, load
+from treefold._parser import Parser, load, loaded_model
 
 _MODEL = "model.treefold"
 # The `model` setting that the saved file is a copy of. If the setting is overridden, it is unused.
@@ -42,7 +42,7 @@ class ModelSetting:
     def write(self, parser: Parser, folder: Path) -> None:
         if self.model not in BUNDLED:
             folder.mkdir(parents=True, exist_ok=True)
-            parser._model.save(folder / _MODEL)
+            loaded_model(parser).file.save(folder / _MODEL)
             (folder / _ORIGIN).write_text(json.dumps(self.model))
 
     def read(self, folder: Path) -> Parser | None:

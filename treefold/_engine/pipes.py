@@ -1,0 +1,92 @@
+"""Streams of sentences or texts to streams of parses, in batches that workers can share."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain, islice, repeat
+from typing import Any
+
+from treefold._engine.batching import CHARACTERS_A_TOKEN, Answer, Request, batches, refusal
+from treefold._engine.loaded import LoadedModel
+from treefold._engine.requests import Given, request
+from treefold._parallel.workers import ordered_map
+from treefold._parse import Parse
+from treefold_trees.errors import InputError
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """One call's settings. `batch_size` is the most sentences, or texts, in a batch."""
+
+    model: LoadedModel
+    options: Mapping[str, Any]
+    jobs: int
+    batch_size: int | None = None
+
+    def sentences(self, items: Iterable[Given | Request]) -> Iterator[Parse]:
+        number = 0
+        work = self._batches(items, _sentence_length)
+        with closing(ordered_map(self._answer_sentences, work, self.jobs)) as results:
+            for answers, fault in results:
+                for answer in answers:
+                    number += 1
+                    if cause := refusal(answer):
+                        _warn_of_flat_tree(f"sentence {number}", cause)
+                    yield Parse(*answer)
+                if fault:
+                    raise InputError(f"sentence {number + 1}: {fault}")
+
+    def text(self, text: str) -> list[Parse]:
+        """The workers share the sentences of this one text."""
+        return list(self.sentences(self._requests(text)))
+
+    def texts(self, texts: Iterable[str]) -> Iterator[list[Parse]]:
+        """The workers get whole texts, so that they share the splitting too."""
+        work = self._batches(texts, _text_length)
+        with closing(ordered_map(self._answer_texts, work, self.jobs)) as results:
+            for text_number, answers in enumerate(chain.from_iterable(results), 1):
+                for number, answer in enumerate(answers, 1):
+                    if cause := refusal(answer):
+                        _warn_of_flat_tree(f"text {text_number}, sentence {number}", cause)
+                yield [Parse(*answer) for answer in answers]
+
+    def _batches(self, items: Iterable[Any], length: Callable[[Any], int]) -> Iterator[list[Any]]:
+        return batches(items, length, repeat(self.model.batch_tokens), self.batch_size)
+
+    def _requests(self, text: str) -> list[Request]:
+        return [Request(each.tokens, origin=each) for each in self.model.tokeniser.split(text)]
+
+    def _answer_sentences(
+        self, items: Sequence[Given | Request]
+    ) -> tuple[list[Answer], InputError | None]:
+        """The answers up to the first faulty sentence, and its fault."""
+        requests, fault = [], None
+        try:
+            for item in items:
+                requests.append(item if isinstance(item, Request) else request(item, self.model))
+        except InputError as error:
+            fault = error
+        return self.model.answerer(self.options)(requests), fault
+
+    def _answer_texts(self, texts: Sequence[str]) -> list[list[Answer]]:
+        by_text = [self._requests(text) for text in texts]
+        # One long text can fill many of the engine's batches.
+        budgets = repeat(self.model.batch_tokens)
+        work = batches(chain.from_iterable(by_text), _sentence_length, budgets)
+        answers = chain.from_iterable(map(self.model.answerer(self.options), work))
+        return [list(islice(answers, len(requests))) for requests in by_text]
+
+
+def _warn_of_flat_tree(place: str, cause: str) -> None:
+    warnings.warn(f"{place}: {cause}; it gets a flat tree", stacklevel=3)
+
+
+def _sentence_length(item: Given | Request) -> int:
+    sentence = item[0]
+    return len(sentence) // CHARACTERS_A_TOKEN if isinstance(sentence, str) else len(sentence)
+
+
+def _text_length(text: str) -> int:
+    # On the high side, or most runs of texts would leave a small second batch over.
+    return len(text) // (CHARACTERS_A_TOKEN - 1)
