@@ -1,12 +1,13 @@
 """Reading trees and derivations for the commands that take either."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 
 from treefold_trees.ccg.corpus import PENN, detect_format, parse_ccg
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.formats.penn import Located, parse_lines, treebank_files
-from treefold_trees.io.decoding import read_lines, source_name
+from treefold_trees.io.decoding import Source, read_lines, source_name
 
 Analysis = Located | Sentence
 
@@ -24,6 +25,12 @@ def read_analyses(
                 yield analysis
         if empty and len(bad or ()) == bad_before:
             raise input_error(source_name(path), None, "no trees found")
+
+
+def tree_files(paths: Iterable[str]) -> list[Source]:
+    """The files that `read_analyses` reads. It is left to that to say what a folder skips."""
+    with warnings.catch_warnings(action="ignore"):
+        return [file for path in paths for file in treebank_files(path)]
 
 
 def parse_analyses(

@@ -2,14 +2,13 @@
 
 import json
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import click
 
-from treefold._cli.analyses import Analysis, read_analyses
+from treefold._cli.analyses import Analysis, read_analyses, tree_files
 from treefold._cli.progress import show_progress
 from treefold._cli.shared import (
     encoding_option,
@@ -26,7 +25,7 @@ from treefold_trees.ccg.conversion.convert import ConversionError, convert
 from treefold_trees.ccg.dependencies import format_dependencies, format_parg
 from treefold_trees.ccg.derivation import UNKNOWN_TAG, Derivation, Sentence
 from treefold_trees.errors import InputError
-from treefold_trees.formats.penn import Located, treebank_files, with_root
+from treefold_trees.formats.penn import Located, with_root
 from treefold_trees.head_audit import HeadAudit
 from treefold_trees.heads import HeadRules
 from treefold_trees.tree import Tree, head_positions
@@ -94,8 +93,7 @@ def command(
     rules = HeadRules.read(head_rules) if head_rules else HeadRules.english()
     audit = HeadAudit(rules) if target in ("jsonl", "deps") or branching == "head" else None
     write = _Writer(target, raw, rules, audit, branching, unbinarise)
-    with warnings.catch_warnings(action="ignore"):  # reading the folders names what they skip
-        inputs = [file for path in files for file in treebank_files(path)]
+    inputs = tree_files(files)
     bad: list[InputError] = []
     left_out: Counter[str] = Counter()
     number = 0

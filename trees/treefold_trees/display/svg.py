@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from treefold_trees.display.canvas import EDGE, GAP, MARGIN, SIZE, TAG, WORD, Canvas, text_width
+from treefold_trees.display.marks import Marks
 from treefold_trees.node import Node
 
 _LEVEL = 40
@@ -11,6 +12,7 @@ _PHRASE = 'fill="#0550ae" font-weight="bold"'
 _LEADER = 'stroke="#afb8c1" stroke-dasharray="2 3"'
 # Translucent, so that a match inside another shows darker.
 _HIGHLIGHT = 'class="match" fill="#ffd33d" fill-opacity="0.3"'
+_BOXED = 'class="difference" fill="#ffebe9" stroke="#cf222e" stroke-width="1.5"'
 
 
 def to_svg(tree: Node, highlight: Iterable[Node] = ()) -> str:
@@ -43,13 +45,14 @@ def _box(node: Node, children: list[_Box]) -> _Box:
     return _Box(node, children, width, inset, x, 1 + max(child.levels for child in children))
 
 
-def draw_tree(canvas: Canvas, tree: Node, highlight: Iterable[Node] = ()) -> None:
-    """Nodes hang by their depth, and the words stand on one line so that they can be read."""
-    nodes, marked = list(tree.walk()), list(highlight)
-    marked_nodes = set(map(id, marked))
-    marked_words = {
-        node.span for node in marked if node.word is not None and node._bare_word() is node
-    }
+def draw_tree(
+    canvas: Canvas, tree: Node, highlight: Iterable[Node] = (), boxed: Iterable[Node] = ()
+) -> None:
+    """Nodes hang by their depth, and the words stand on one line so that they can be read.
+
+    A node of `highlight` is shaded with all below it. One of `boxed` gets a box round its label.
+    """
+    nodes, shaded, framed = list(tree.walk()), Marks(highlight), Marks(boxed)
     top = canvas.begin(node.word for node in nodes if node.word is not None)
     boxes: list[_Box] = []
     for node in reversed(nodes):
@@ -65,10 +68,13 @@ def draw_tree(canvas: Canvas, tree: Node, highlight: Iterable[Node] = ()) -> Non
     while stack:
         box, left, y = stack.pop()
         x, word = left + box.x, box.node.word
-        if id(box.node) in marked_nodes:
+        if shaded.has_node(box.node):
             shade(left, box.width, y)
-        if word is not None and box.node.span in marked_words:
+        if word is not None and shaded.has_word(box.node):
             shade(left, box.width, baseline)
+        if framed.has_node(box.node):
+            width = text_width(box.node.label) + GAP / 2
+            canvas.box(x - width / 2, y - SIZE, width, SIZE + 5, _BOXED)
         canvas.text(box.node.label, x, y, _PHRASE if word is None else TAG)
         if word is not None:
             canvas.text(word, x, baseline, WORD)
