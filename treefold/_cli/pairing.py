@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from treefold._cli.analyses import Analysis, parse_analyses, read_analyses
+from treefold._cli.progress import show_progress
+from treefold_trees.annotation.normalise import normalise
 from treefold_trees.ccg.derivation import Sentence
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.penn import Located
+from treefold_trees.formats.penn import Located, with_root
 from treefold_trees.formats.records import ROOT_LABELS
 from treefold_trees.io.decoding import is_stdin, read_lines, source_name
 from treefold_trees.scoring.evalb import Rootless
@@ -37,6 +39,28 @@ class Side:
         if not any(analyses):
             raise input_error(name, None, "no usable trees found")
         return cls(name, analyses, lines)
+
+    def parsed_by(self, model: str, jobs: int, **options: Any) -> "Side":
+        """What a model makes of the words of this side's sentences, with the same gaps."""
+        from treefold._parser import load  # scoring two files needs no engine
+
+        parser = load(model, **options)
+        name, write_auto = f"the output of {model}", parser._family.writers.get("auto")
+        parses = parser.pipe((_words(each) if each else [] for each in self.analyses), jobs=jobs)
+        answers: list[Analysis | None] = []
+        with show_progress(log=False) as progress:
+            for number, parse in enumerate(parses, 1):
+                progress("parsing", number, len(self.analyses), "")
+                if not parse.tokens:
+                    answers.append(None)
+                elif write_auto:
+                    lines = write_auto(parse, parse.details, number).split("\n")
+                    answers += parse_analyses(lines, name, None)
+                else:
+                    answers.append(Located(parse, name, number))
+        if not any(answers):
+            raise input_error(self.name, None, "no words to parse")
+        return Side(name, answers, None)
 
     @property
     def is_ccg(self) -> bool:
@@ -101,6 +125,12 @@ def check_words(
         raise input_error(
             source, line, f"{len(found)} words but gold tree {number} has {len(wanted)}"
         )
+
+
+def _words(analysis: Analysis) -> list[str]:
+    if isinstance(analysis, Located):
+        return normalise(with_root(analysis.tree)).words
+    return analysis.words
 
 
 def _place(analysis: Analysis | None) -> tuple[str, int] | None:

@@ -26,7 +26,7 @@ def _format_table(table: Table) -> str:
     columns = []
     for index, name in enumerate(table.columns):
         values = [row[index] for row in table.rows]
-        cells = [name, *map(_text, values)]
+        cells = [name, *map(cell_text, values)]
         width = max(map(len, cells))
         align = str.ljust if all(isinstance(value, str) for value in values) else str.rjust
         columns.append([align(cell, width) for cell in cells])
@@ -34,7 +34,7 @@ def _format_table(table: Table) -> str:
     return "\n".join([table.title, *lines])
 
 
-def _text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
     if isinstance(cell, float):
         return f"{cell:.3g}" if 0 < abs(cell) < 0.1 else f"{cell:.2f}"
     return str(cell)

@@ -1,6 +1,8 @@
 """`treefold eval`, `convert` and `draw`."""
 
 import json
+import re
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import treefold
+from tests.treefold.support import MODELS, invoke, succeed
 from treefold._cli.group import cli
 from treefold_trees.formats.penn import parse_tree
 
@@ -271,3 +274,84 @@ def test_english_head_rules_on_other_trees_draw_a_warning():
 
 def test_convert_to_parg():
     assert run("convert gold.mrg --to parg").stdout.count("<s id=") == 2
+
+
+@pytest.mark.parametrize("name", ["fig.png", "fig.PDF", "fig.jpeg"])
+def test_draw_refuses_a_suffix_that_it_cannot_honour(name):
+    assert f"{name}: draw writes .svg and .tex" in error(f"draw gold.mrg -o {name}")
+    assert not Path(name).exists()
+
+
+def test_draw_writes_latex():
+    run("draw gold.mrg -o fig.TEX --highlight DT")
+    latex = Path("fig.TEX").read_text()
+    assert latex == run("draw --to latex --highlight DT", GOLD).stdout
+    assert (latex.count(r"\begin{forest}"), latex.count("tikz="), "[owl," in latex) == (1, 2, True)
+    derivation = run("draw --to latex -n 1", run("convert --to ccg", GOLD).stdout).stdout
+    assert r"[{S[dcl]\textbackslash{}NP}" in derivation
+    assert invoke("draw", "gold.mrg", "--to", "latex", "-o", "fig.svg").exit_code == 2
+
+
+def test_draw_numbers_through_files_and_folders_and_spares_them():
+    Path("more").mkdir()
+    Path("more/a.mrg").write_text("(NP (NN bat))")
+    assert "bat" in drawn(run("draw gold.mrg more -n 3").stdout)
+    assert "would replace an input" in error("draw more -o more/a.mrg")
+
+
+@pytest.mark.parametrize(
+    ("parser", "flags"), [("cascade", []), ("cascade", ["--evalb"]), ("ccg", [])]
+)
+def test_eval_with_a_model_scores_what_the_model_would_write(parser, flags):
+    Path("gold.mrg").write_text(GOLD + UNCONVERTIBLE + "(S (NN -LRB-) (VP (VBD ran)))")
+    parses = succeed("parse", "--input", "penn", "gold.mrg", "-m", MODELS[parser])
+    expected = succeed("eval", "gold.mrg", "-", *flags, stdin=parses)
+    assert succeed("eval", "gold.mrg", "-m", MODELS[parser], *flags) == expected
+
+
+def test_eval_asks_a_model_for_function_tags():
+    assert figures("eval gold.mrg -m span --function-tags")["functions"]["SBJ"]["test"]
+
+
+@pytest.mark.parametrize(
+    "line", ["gold.mrg", "gold.mrg gold.mrg -m span", "gold.mrg gold.mrg --evalb --html a.html"]
+)
+def test_eval_refuses_flags_that_do_not_fit(line):
+    assert invoke("eval", *line.split()).exit_code == 2
+
+
+def test_the_page_of_errors():
+    word = "<script>&amp;"
+    Path("gold.mrg").write_text(GOLD.replace("Voles", word))
+    test = f"{FIRST}\n{WRONG_SECOND}".replace("Voles", word)
+    assert run("eval gold.mrg - --html e.html", test).stdout == run("eval gold.mrg -", test).stdout
+    page = Path("e.html").read_text(encoding="utf-8")
+    assert not re.search("<script|src=|href=|url[(]", page)
+
+    def elements(tag):
+        return map(ElementTree.fromstring, re.findall(f"(?s)<{tag}.*?</{tag}>", page))
+
+    tables = {
+        table.findtext("caption"): [[cell.text for cell in row] for row in table.find("tbody")]
+        for table in elements("table")
+    }
+    assert ["F1", "87.50"] in tables["Overall"]
+    assert ["VP", "100.00", "66.67", "80.00", "2", "3", "2"] in tables["By label"]
+    assert tables["By length"] == [["1–10", "2", "87.50", "87.50", "87.50", "50.00"]]
+    assert tables["Wrong labels"] == [["VP", "ADJP", "1"]]
+    assert tables["Wrong tags"] == [["VBN", "JJ", "1"]]
+    gold, parse = elements("svg")
+    for picture, labels in ((gold, ["VP", "VBN"]), (parse, ["ADJP", "JJ"])):
+        assert word in [each.text for each in picture]
+        assert [b.text for a, b in pairwise(picture) if a.get("class") == "difference"] == labels
+    assert "would replace an input" in error("eval gold.mrg - --html gold.mrg", test)
+
+
+def test_the_page_bands_lengths_and_shows_a_missing_parse():
+    Path("gold.mrg").write_text("".join(f"(S {'(NN a)' * n})\n" for n in (10, 11, 51, 70)))
+    run("eval gold.mrg - --html e.html --worst 1", f"(S {'(NN a)' * 10})\n\n\n\n")
+    page = Path("e.html").read_text(encoding="utf-8")
+    bands = re.findall(r">(\d+–\d+|\d+ or more)</td><td>(\d+)", page)
+    assert bands == [("1–10", "1"), ("11–20", "1"), ("51 or more", "2")]
+    assert page.count("There is no tree") == 1
+    assert '>S</td><td class="text">(none)</td><td>3<' in page
