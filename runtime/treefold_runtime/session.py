@@ -4,9 +4,11 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 
 import numpy as np
 
+from treefold_runtime.forking import Session
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Hardware
 from treefold_trees.model.file import ModelFile
@@ -44,29 +46,36 @@ def running_on(hardware: Hardware) -> Iterator[None]:
         _hardware.reset(token)
 
 
+def _new_session(model: ModelFile, name: str, hardware: Hardware) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.inter_op_num_threads = hardware.threads, 1
+    # Each graph has threads of its own, which would spin while the next graph needs the cores.
+    options.add_session_config_entry("session.force_spinning_stop", "1")
+    options.log_severity_level = _FATAL_ONLY
+    # Plans are cached per input shape, and our shapes never repeat: the cache would only grow.
+    options.enable_mem_pattern = False
+    graph = model.graph(name)
+    try:
+        session = onnxruntime.InferenceSession(graph, options, providers=list(hardware.providers))
+    except Exception as error:  # onnxruntime's errors share no narrower base
+        raise model.damaged(f"onnxruntime cannot load {name}.onnx: {_first_line(error)}") from error
+    session._model_bytes = None  # a second copy of the weights, for other providers
+    session.disable_fallback()
+    return session
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
 class Scorer:
-    """Call it with the graph's inputs by name. Threads may share it."""
+    """Call it with the graph's inputs by name. Threads may share it, and a process may fork."""
 
     def __init__(self, model: ModelFile, name: str) -> None:
         hardware = _hardware.get()
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads, options.inter_op_num_threads = hardware.threads, 1
-        # Each graph has threads of its own, which would spin while the next graph needs the cores.
-        options.add_session_config_entry("session.force_spinning_stop", "1")
-        options.log_severity_level = _FATAL_ONLY
-        # Plans are cached per input shape, and our shapes never repeat: the cache would only grow.
-        options.enable_mem_pattern = False
-        graph = model.graph(name)
-        try:
-            self._session = onnxruntime.InferenceSession(
-                graph, options, providers=list(hardware.providers)
-            )
-        except Exception as error:  # onnxruntime's errors share no narrower base
-            cause = str(error).strip().splitlines()[0]
-            raise model.damaged(f"onnxruntime cannot load {name}.onnx: {cause}") from error
-        self._session._model_bytes = None  # a second copy of the weights, for other providers
-        self._session.disable_fallback()
-        self._outputs = [output.name for output in self._session.get_outputs()]
+        make = partial(_new_session, model, name, hardware)
+        self._session = Session(make, has_threads=hardware != _DEFAULT)
+        self._outputs = self._session.outputs
 
     def __call__(self, **inputs: np.ndarray) -> np.ndarray:
         """The graph's first output."""

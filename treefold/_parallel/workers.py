@@ -8,11 +8,13 @@ and either side sees the other's death as the end of that pipe.
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from weakref import WeakSet
 
 from treefold._parallel.relay import Reply, reply_of
 from treefold_trees.errors import TreefoldError
@@ -27,6 +29,8 @@ Result = TypeVar("Result")
 TASKS_A_WORKER = 3
 # Forking shares the loaded model and needs no main guard, but is safe only on Linux.
 _START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+
+_workers: WeakSet["_Worker"] = WeakSet()
 
 
 class Pending(Protocol):
@@ -54,6 +58,7 @@ def ordered_map(
     from concurrent.futures import ThreadPoolExecutor
     from queue import SimpleQueue
 
+    owner = os.getpid()
     workers: list[_Worker] = []
     idle: SimpleQueue[_Worker] = SimpleQueue()
     couriers = ThreadPoolExecutor(jobs)
@@ -67,17 +72,21 @@ def ordered_map(
 
     try:
         for _ in range(jobs):
-            workers.append(_Worker(work, [worker.connection for worker in workers]))
+            workers.append(_Worker(work))
             idle.put(workers[-1])
         tasks = (couriers.submit(deliver, item) for item in items)
-        yield from in_order(tasks, lambda: 0 if would_wait() else TASKS_A_WORKER * jobs)
+        for result in in_order(tasks, lambda: 0 if would_wait() else TASKS_A_WORKER * jobs):
+            yield result
+            if os.getpid() != owner:
+                raise TreefoldError("a forked process cannot go on with jobs that its parent began")
     finally:
-        for worker in workers:
-            worker.process.kill()
-        couriers.shutdown(cancel_futures=True)
-        for worker in workers:
-            worker.process.join()
-            worker.connection.close()
+        if os.getpid() == owner:
+            for worker in workers:
+                worker.process.kill()
+            couriers.shutdown(cancel_futures=True)
+            for worker in workers:
+                worker.process.join()
+                worker.connection.close()
 
 
 def in_order(tasks: Iterable[Pending], ahead: Callable[[], int]) -> Generator[Any, None, None]:
@@ -114,15 +123,27 @@ def _can_start_workers() -> bool:
 
 
 class _Worker:
-    def __init__(self, work: Callable[[Any], Any], siblings: Sequence["Connection"]) -> None:
+    def __init__(self, work: Callable[[Any], Any]) -> None:
         import multiprocessing
 
         context: Any = multiprocessing.get_context(_START_METHOD)
-        self.connection, far_end = context.Pipe()
-        inherited = [*siblings, self.connection] if _START_METHOD == "fork" else []
-        self.process = context.Process(target=_serve, args=(work, far_end, inherited), daemon=True)
+        self.connection, self._far_end = context.Pipe()
+        self._starter = threading.get_ident()
+        self.process = context.Process(target=_serve, args=(work, self._far_end), daemon=True)
+        _workers.add(self)
         self.process.start()
-        far_end.close()
+        self._far_end.close()
+
+    def disown(self) -> None:
+        """In a forked child, let go of the pipe, or neither end would see the other's death."""
+        import multiprocessing.process
+
+        with suppress(OSError):  # another thread may have been closing it
+            self.connection.close()
+            if self._starter != threading.get_ident():  # or this child may be the worker itself
+                self._far_end.close()
+        # Otherwise the child would kill the worker as it exits. There is no public way.
+        multiprocessing.process._children.discard(self.process)  # type: ignore[attr-defined]
 
     def __call__(self, item: Any) -> Reply:
         try:
@@ -135,12 +156,17 @@ class _Worker:
             raise TreefoldError(f"a worker process died ({how})") from None
 
 
-def _serve(
-    work: Callable[[Any], Any], connection: "Connection", inherited: Sequence["Connection"]
-) -> None:
+def _serve(work: Callable[[Any], Any], connection: "Connection") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    for parents_end in inherited:
-        parents_end.close()
     with suppress(EOFError, OSError):
         while True:
             connection.send(reply_of(work, connection.recv()))
+
+
+def _disown_workers() -> None:
+    while _workers:
+        _workers.pop().disown()
+
+
+if hasattr(os, "register_at_fork"):  # Windows cannot fork
+    os.register_at_fork(after_in_child=_disown_workers)

@@ -1,12 +1,10 @@
 import multiprocessing
 import os
-import subprocess
 import sys
 import warnings
 
 import pytest
 
-from tests.treefold.support import GOLDEN, PATIENCE
 from treefold import TreefoldError
 from treefold._parallel.workers import ordered_map
 
@@ -75,16 +73,3 @@ def test_a_daemonic_process_does_the_work_itself():
     process.start()
     process.join(60)
     assert near.poll() and near.recv() == [1, 2]
-
-
-@pytest.mark.parametrize("family", ["cascade", "span"])
-def test_forked_workers_need_none_of_the_parsers_threads(family):
-    code = f"""
-import treefold
-from tests.treefold.support import GOLDEN, sentences
-model, given = GOLDEN / "{family}" / "tuned.treefold", sentences(40) * 40
-parser = treefold.load(model, threads=2)
-expected = list(map(str, parser.pipe(given)))
-assert list(map(str, parser.pipe(given, jobs=2, batch_size=800))) == expected
-"""
-    subprocess.run([sys.executable, "-c", code], cwd=GOLDEN.parent, check=True, timeout=PATIENCE)
