@@ -49,7 +49,9 @@ class TrainingJob:
     progress: Progress = silent
     # These are for the families that `can_be_taught`.
     encoder: "Pretrained | None" = None
+    vectors: "Pretrained | None" = None  # whose word vectors start a small encoder
     teacher: ModelFile | None = None
+    labels: Path | None = None  # a folder that keeps the teacher's labels after the run
     text: Sequence[str] = ()  # files of running text, for the teacher to label
     encoding: str | None = None
 
