@@ -91,8 +91,11 @@ def command(
     if branching and target in _CCG_FORMATS:
         raise click.UsageError(f"--to {target} makes binary derivations; leave out --binarise")
     rules = HeadRules.read(head_rules) if head_rules else HeadRules.english()
-    audit = HeadAudit(rules) if target in ("jsonl", "deps") or branching == "head" else None
-    write = _Writer(target, raw, rules, audit, branching, unbinarise)
+    uses_heads = target in ("jsonl", "deps") or branching == "head"
+    audit = HeadAudit(rules) if uses_heads else None
+    write = _Writer(
+        target, raw=raw, rules=rules, audit=audit, branching=branching, unbinarise=unbinarise
+    )
     inputs = tree_files(files)
     bad: list[InputError] = []
     left_out: Counter[str] = Counter()
@@ -162,7 +165,7 @@ class _Writer:
                 return format_parg(_derivation(sentence), number)
             case "deps":
                 lines = format_dependencies(_derivation(sentence))
-                return lines and f"{lines}\n"
+                return f"{lines}\n" if lines else ""
             case "jsonl":
                 tree = sentence.derivation.to_tree() if sentence.derivation else None
                 record = {"tokens": words, "tags": sentence.tags, "categories": categories}

@@ -33,7 +33,8 @@ class Side:
         name, lines = source_name(path), None
         if is_stdin(path) or not Path(path).is_dir():
             text = list(read_lines(path, encoding))
-            lines, analyses = len(text), _with_gaps(parse_analyses(text, name, bad), bad)
+            lines = len(text)
+            analyses = _with_gaps(parse_analyses(text, name, bad), bad)
         else:
             analyses = _with_gaps(read_analyses([path], encoding, bad), bad)
         if not any(analyses):
@@ -75,7 +76,8 @@ class Side:
         for place, group in groupby(self.analyses, _place):
             parts = list(group)
             trees = [each.tree for each in parts if isinstance(each, Located)]
-            if place and len(trees) > 1 and not all(tree.label in ROOT_LABELS for tree in trees):
+            are_whole = all(tree.label in ROOT_LABELS for tree in trees)
+            if place and len(trees) > 1 and not are_whole:
                 joined.append(Located(Rootless("", trees), *place))
             else:
                 joined += parts
@@ -138,9 +140,13 @@ def _place(analysis: Analysis | None) -> tuple[str, int] | None:
 
 
 def _with_gaps(analyses: Iterable[Analysis], bad: list[InputError] | None) -> list[Analysis | None]:
+    """A None for each error that reading `analyses` adds to `bad`, in its place."""
+    if bad is None:
+        return list(analyses)
     found: list[Analysis | None] = []
-    seen = len(bad or ())
+    errors_seen = len(bad)
     for analysis in analyses:
-        found += [*[None] * (len(bad or ()) - seen), analysis]
-        seen = len(bad or ())
-    return found + [None] * (len(bad or ()) - seen)
+        found += [None] * (len(bad) - errors_seen)
+        found.append(analysis)
+        errors_seen = len(bad)
+    return found + [None] * (len(bad) - errors_seen)

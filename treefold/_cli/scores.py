@@ -34,7 +34,7 @@ def score_sentences(
     gold: Side, test: Side, max_length: int | None
 ) -> tuple[list[Scored], frozenset[str]]:
     """Each sentence's score, and the tags that were taken for punctuation."""
-    pairs = pair_up(gold, test, lambda each: tree if (tree := _normalised(each)).children else None)
+    pairs = pair_up(gold, test, _if_it_has_words)
     numbers, golds, parses = [], [], []
     for number, tree, parse in pairs:
         found = _normalised(parse)
@@ -108,7 +108,8 @@ def evalb_figures(gold: Side, test: Side, parameters: Parameters) -> tuple[Figur
 
 def ccg_figures(gold: Side, test: Side, max_length: int | None) -> Figures:
     pairs = pair_up(gold, test, _as_ccg)
-    if left_out := sum(map(bool, gold.analyses)) - len(pairs):
+    readable = sum(each is not None for each in gold.analyses)
+    if left_out := readable - len(pairs):
         warn(f"{left_out} of the trees in {gold.name} cannot be converted to CCG and are left out")
     golds: list[Sentence] = []
     parses: list[Derivation | None] = []
@@ -134,6 +135,11 @@ def _as_written(analysis: Analysis | None) -> Tree:
 
 def _normalised(analysis: Analysis | None) -> Tree:
     return normalise(with_root(_as_written(analysis)), functions=True)
+
+
+def _if_it_has_words(analysis: Analysis) -> Tree | None:
+    tree = _normalised(analysis)
+    return tree if tree.children else None
 
 
 def _as_ccg(analysis: Analysis) -> Sentence | None:

@@ -40,7 +40,8 @@ def _box(node: Node, children: list[_Box]) -> _Box:
     below = sum(child.width for child in children)
     width = max(own, below)
     inset = (width - below) / 2
-    middle = inset + (children[0].x + below - children[-1].width + children[-1].x) / 2
+    first_x, last_x = children[0].x, below - children[-1].width + children[-1].x
+    middle = inset + (first_x + last_x) / 2
     x = min(max(middle, own / 2), width - own / 2)
     return _Box(node, children, width, inset, x, 1 + max(child.levels for child in children))
 

@@ -10,7 +10,7 @@ from treefold_trees.annotation.normalise import normalise
 from treefold_trees.annotation.tagsets import punctuation_tags
 from treefold_trees.errors import InputError
 from treefold_trees.labels import base_label
-from treefold_trees.tree import ROOT, Tree
+from treefold_trees.tree import ROOT, Span, Tree
 
 Bracket = tuple[str, int, int]
 
@@ -161,8 +161,7 @@ def compare(
     crossing = sum(
         count
         for (_, start, end), count in test.items()
-        if (start, end) not in spans
-        and any(start < left < end < right or left < start < right < end for left, right in spans)
+        if (start, end) not in spans and any(_cross((start, end), span) for span in spans)
     )
     return SentenceScore(
         matched=(gold & test).total(),
@@ -174,3 +173,9 @@ def compare(
         correct_tags=sum(map(eq, gold_tags, test_tags)),
         brackets=(gold, test),
     )
+
+
+def _cross(one: Span, other: Span) -> bool:
+    """Whether two spans overlap and neither holds the other."""
+    (start, end), (later_start, later_end) = sorted((one, other))
+    return start < later_start < end < later_end

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from treefold_trees.scoring.brackets import Bracket, bracketed_phrases
-from treefold_trees.tree import Tree
+from treefold_trees.tree import Span, Tree
 
 
 class Difference(NamedTuple):
@@ -31,7 +31,7 @@ def differences(gold: Tree, test: Tree, punctuation: Collection[str]) -> list[Di
 
 def _unmatched(
     own: Iterable[tuple[Bracket, Tree]], others: Iterable[tuple[Bracket, Tree]]
-) -> list[tuple[tuple[int, int], Tree]]:
+) -> list[tuple[Span, Tree]]:
     """The phrases that are left when each of `others` has taken one, with their spans."""
     free = Counter(bracket for bracket, _ in others)
     left = []

@@ -77,11 +77,14 @@ class _Sentence:
         ]
 
     def brackets(self) -> list[Bracket]:
-        before, found, first = [0, *accumulate(self.counted)], [], 0
+        counted_before = [0, *accumulate(self.counted)]
+        found = []
+        first = 0  # each part numbers its own words, so this is where they start in the line
         same, deleted = self._parameters.same_label, self._parameters.deleted
         for part in self._tree.children if isinstance(self._tree, Rootless) else (self._tree,):
+            shift = first - part.span[0]
             for phrase in part.phrases():
-                start, end = (before[first + edge - part.span[0]] for edge in phrase.span)
+                start, end = (counted_before[edge + shift] for edge in phrase.span)
                 label = _END_OF_LABEL.split(phrase.label)[0]
                 if start < end and not any(same(label, each) for each in deleted):
                     found.append((label, start, end))

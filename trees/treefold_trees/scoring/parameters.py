@@ -46,7 +46,8 @@ class Parameters:
             key, *values = line.split() or ["#"]
             try:
                 if not key.startswith("#"):
-                    parameters, empty = replace(parameters, **parameters._set(key, values)), False
+                    parameters = replace(parameters, **parameters._set(key, values))
+                    empty = False
             except ValueError as cause:
                 raise input_error(source_name(path), number, str(cause)) from None
         if empty:
