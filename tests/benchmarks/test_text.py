@@ -3,7 +3,7 @@
 import pytest
 
 from tests.benchmarks.compare_tokenisers import prose
-from treefold._input.formats import read_sentences
+from tests.treefold.input.support import read_sentences
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.formats.penn import read_treebank

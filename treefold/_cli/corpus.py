@@ -11,7 +11,7 @@ from treefold._cli.flags import ParsingCommand
 from treefold._cli.parse import make_pipeline, parsing_options
 from treefold._cli.progress import show_progress
 from treefold._cli.shared import output_folder_option, warn
-from treefold._corpus.runs import Corpus, Mapper
+from treefold._corpus.runs import Corpus, Mapper, corpus_files
 from treefold._parallel.cluster import cluster_map
 from treefold._parallel.workers import ordered_map, usable_cores
 
@@ -57,7 +57,8 @@ def command(
     mapper: Mapper = partial(ordered_map, jobs=jobs)
     if scheduler:
         mapper = partial(cluster_map, scheduler)
-    corpus = Corpus(make_pipeline(**settings), inputs, output_folder, shard_size)
+    files = corpus_files(inputs, output_folder)
+    corpus = Corpus(make_pipeline(files, **settings), files, output_folder, shard_size)
     count = 0
     with show_progress() as progress, closing(corpus.run(mapper)) as outputs:
         for shard, output in outputs:

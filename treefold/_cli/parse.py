@@ -2,7 +2,7 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
@@ -14,51 +14,41 @@ from treefold._cli.progress import show_progress
 from treefold._cli.shared import (
     encoding_option,
     jobs_option,
-    model_option,
+    model_option_with,
     open_output,
     output_file_option,
     warn,
 )
 from treefold._corpus.pipeline import Pipeline
-from treefold._input.formats import INPUT_FORMATS, RECORD_FORMATS
+from treefold._engine.loaded import ENGINES, EngineName
+from treefold._input.files import input_files
+from treefold._input.formats import HTML_FORMATS, INPUT_FORMATS, RECORD_FORMATS, format_of
 from treefold._input.records import DEFAULT_FIELD, Fields
-from treefold._models.catalogue import model_path
+from treefold._models.catalogue import DEFAULT_MODEL, model_path
 from treefold._output.formats import OUTPUT_FORMATS, default_format, names_records
-from treefold._parser import ENGINES, load
-from treefold_trees.errors import input_error
-from treefold_trees.io.decoding import STDIN, read_lines
+from treefold._parser import load, loaded_model
+from treefold_trees.io.decoding import STDIN, Source, read_lines
 from treefold_trees.model.progress import silent
 
 # More than a batch makes, since those objects are freed without the collector.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
 _PARSING_OPTIONS = (
-    model_option,
     click.option(
-        "--input",
-        "input_format",
-        type=click.Choice(INPUT_FORMATS),
-        default="text",
-        show_default=True,
-        help="Running prose; a sentence, tokens or word/TAG pairs a line; CoNLL-U; trees; "
-        "records; or prose with markup.",
+        "--html", is_flag=True, help="Take HTML's tags and entities out of the text or the field."
     ),
     click.option(
         "--field",
         metavar="NAME",
-        help=f"The field of jsonl, csv or tsv records to parse.  [default: {DEFAULT_FIELD}]",
+        help=f"The field of each record to parse.  [default: {DEFAULT_FIELD}]",
     ),
     click.option(
         "--carry",
         multiple=True,
         metavar="NAME[,NAME]",
         help="Fields of each record to copy into its results.",
-    ),
-    click.option(
-        "--output",
-        "output_format",
-        type=click.Choice(OUTPUT_FORMATS),
-        help="By default penn; auto for a CCG model, which alone writes parg; jsonl for records.",
     ),
     click.option(
         "--keep-tags", is_flag=True, help="Use the tags of conllu or penn input, not the tagger's."
@@ -93,30 +83,64 @@ _PARSING_OPTIONS = (
 )
 
 
-def parsing_options(callback: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_PARSING_OPTIONS):
-        callback = option(callback)
-    return callback
+def with_parsing_options(*format_options: Decorator, default_model: str) -> Decorator:
+    """The flags that `make_pipeline` takes, with a command's own for its formats."""
+
+    def decorate(callback: Callable[..., None]) -> Callable[..., None]:
+        options = (model_option_with(default_model), *format_options, *_PARSING_OPTIONS)
+        for option in reversed(options):
+            callback = option(callback)
+        return callback
+
+    return decorate
+
+
+parsing_options = with_parsing_options(
+    click.option(
+        "--input",
+        "input_format",
+        type=click.Choice(INPUT_FORMATS),
+        default="text",
+        show_default=True,
+        help="Running prose; a paragraph, a sentence, tokens or word/TAG pairs a line; CoNLL-U; "
+        "trees; records; or prose with markup. A .docx, .odt or .xlsx file goes by its suffix.",
+    ),
+    click.option(
+        "--output",
+        "output_format",
+        type=click.Choice(OUTPUT_FORMATS),
+        help="By default penn; auto for a CCG model, which alone writes parg; jsonl for records.",
+    ),
+    default_model=DEFAULT_MODEL,
+)
 
 
 def make_pipeline(
+    files: Sequence[Source] = (),
+    *,
     model: str,
-    engine: str,
+    engine: EngineName,
     input_format: str,
     output_format: str | None,
     keep_tags: bool,
     encoding: str | None,
+    html: bool = False,
     field: str | None = None,
     carry: Iterable[str] = (),
     abbreviations: Iterable[str] = (),
     providers: str | None = None,
+    names_sources: bool = False,
     **options: Any,
 ) -> Pipeline:
+    """The suffixes of `files` show whether there are records that `input_format` does not name."""
+    formats = {input_format, *(format_of(file, input_format) for file in files)}
     fields = Fields(DEFAULT_FIELD if field is None else field, tuple(_listed(carry)))
-    if input_format in RECORD_FORMATS:
+    if formats.intersection(RECORD_FORMATS):
         output_format = output_format or "jsonl"
     elif field is not None or fields.carried:
-        raise click.UsageError("--field and --carry are for --input jsonl, csv or tsv")
+        raise click.UsageError("--field and --carry are for --input jsonl, csv or tsv, and .xlsx")
+    if html and input_format not in HTML_FORMATS:
+        raise click.UsageError(f"--html is for prose and records, not for --input {input_format}")
     words = tuple(sorted(set(_abbreviations(abbreviations))))
     if providers is not None:
         options["providers"] = list(_listed([providers]))
@@ -124,13 +148,22 @@ def make_pipeline(
     # Nothing loaded so far is garbage, and searching it again and again would slow every batch.
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    output_format = output_format or default_format(parser._family)
-    if fields.carried and not names_records(parser._family, output_format):
+    family = loaded_model(parser).family
+    output_format = output_format or default_format(family)
+    if fields.carried and not names_records(family, output_format):
         raise click.UsageError(f"{output_format} output cannot carry fields; use --output jsonl")
     with_nbest = "nbest" in options or parser.options.get("nbest", 1) > 1
-    keep_tags = keep_tags or input_format == "tagged"
     return Pipeline(
-        parser, input_format, output_format, encoding, with_nbest, keep_tags, fields, words
+        parser,
+        input_format,
+        output_format,
+        encoding=encoding,
+        with_nbest=with_nbest,
+        keep_tags=keep_tags or input_format == "tagged",
+        fields=fields,
+        abbreviations=words,
+        html=html,
+        names_sources=names_sources,
     )
 
 
@@ -145,13 +178,13 @@ def _abbreviations(values: Iterable[str]) -> Iterator[str]:
         yield from _listed(line for line in lines if not line.startswith("#"))
 
 
-@click.command("parse", cls=ParsingCommand, short_help="Parse files or standard input.")
+@click.command("parse", cls=ParsingCommand, short_help="Parse files, folders or standard input.")
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @output_file_option
 @jobs_option
 @parsing_options
 def command(files: tuple[str, ...], output_file: str | None, jobs: int, **settings: Any) -> None:
-    """Parse files, or standard input, and write a tree for each sentence.
+    """Parse files, folders or standard input, and write a tree for each sentence.
 
     \b
     Examples:
@@ -159,11 +192,10 @@ def command(files: tuple[str, ...], output_file: str | None, jobs: int, **settin
       treefold parse --input tokens --output jsonl --beam 1 corpus.txt -o corpus.jsonl
       treefold parse --input csv --field review --carry stars reviews.csv
     """
-    sources = files or (STDIN,)
-    for file in files:
-        if file != STDIN and not Path(file).exists():  # say so now, not after the earlier files
-            raise input_error(file, None, "no such file or directory")
-    pipeline = make_pipeline(**settings)
+    sources = input_files(files or (STDIN,))
+    # Nothing else would tell which of a folder's files an offset points into.
+    has_folder = any(Path(file).is_dir() for file in files)
+    pipeline = make_pipeline(sources, names_sources=has_folder, **settings)
     count = 0
     with (
         open_output(output_file, [*sources, model_path(settings["model"])]) as stream,

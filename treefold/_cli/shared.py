@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -22,14 +22,18 @@ def _local(ctx: click.Context, parameter: click.Parameter, path: Any) -> Any:
     return path
 
 
-model_option = click.option(
-    "-m",
-    "--model",
-    default=DEFAULT_MODEL,
-    show_default=True,
-    metavar="MODEL",
-    help=f"A bundled model ({', '.join(BUNDLED)}) or a model file.",
-)
+def model_option_with(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(
+        "-m",
+        "--model",
+        default=default,
+        show_default=True,
+        metavar="MODEL",
+        help=f"A bundled model ({', '.join(BUNDLED)}) or a model file.",
+    )
+
+
+model_option = model_option_with(DEFAULT_MODEL)
 output_file_option = click.option(
     "-o",
     "--output-file",

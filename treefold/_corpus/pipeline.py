@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import NamedTuple
 
-from treefold._engine.batching import CHARACTERS_A_TOKEN, REFUSED, Answer, Request, batches
+from treefold._engine.batching import CHARACTERS_A_TOKEN, Answer, Request, batches, refusal
+from treefold._engine.loaded import LoadedModel
 from treefold._input.formats import Piece, count_sentences, read_pieces, record_size, sentences_of
 from treefold._input.records import Fields
 from treefold._output.formats import writer
 from treefold._parallel.workers import ordered_map
-from treefold._parser import Parser
+from treefold._parser import Parser, loaded_model
 from treefold_trees.io.decoding import Source, is_stdin
 
 # Small batches come first, so that the first tree does not wait for a thousand others.
@@ -52,22 +53,29 @@ class Pipeline:
     keep_tags: bool = False
     fields: Fields = _DEFAULT_FIELDS
     abbreviations: tuple[str, ...] = ()  # those that the parser was loaded with
+    html: bool = False
+    names_sources: bool = False  # whether every JSON line says which file it is from
+    passes_bad_records: bool = False
 
     def __post_init__(self) -> None:
-        writer(self.parser._family, self.output_format, self.with_nbest)
+        writer(self.model.family, self.output_format, self.with_nbest)
+
+    @property
+    def model(self) -> LoadedModel:
+        return loaded_model(self.parser)
 
     @property
     def numbers_sentences(self) -> bool:
         """Whether a file's output depends on how many sentences came before it."""
-        return self.output_format == "deps" or self.output_format in self.parser._family.writers
+        return self.output_format == "deps" or self.output_format in self.model.family.writers
 
     def tasks(
         self, sources: Iterable[Source], size: int | None = None
     ) -> Iterator[tuple[int, Task]]:
         """Each source's index with each of its pieces, of at most about `size` characters."""
-        tokeniser = self.parser._tokeniser
+        tokeniser = self.model.tokeniser
         # A little under a batch, or most pieces would leave a small second batch over.
-        size = min(size or sys.maxsize, self.parser._batch_tokens * (CHARACTERS_A_TOKEN - 1))
+        size = min(size or sys.maxsize, self.model.batch_tokens * (CHARACTERS_A_TOKEN - 1))
         number, eager = 1, True
         for index, source in enumerate(sources):
             for piece in read_pieces(
@@ -76,6 +84,8 @@ class Pipeline:
                 tokeniser,
                 encoding=self.encoding,
                 fields=self.fields,
+                html=self.html,
+                pass_bad_records=self.passes_bad_records,
                 size=size,
             ):
                 yield index, Task(piece, number, eager)
@@ -97,23 +107,22 @@ class Pipeline:
 
     def answers(self, task: Task) -> Iterator[tuple[list[Answer], list[str]]]:
         """Each batch's answers, one a sentence, and its warnings."""
-        parser = self.parser
-        answerer = parser._answerer({})
-        budgets = chain(_FIRST_BATCH_TOKENS if task.eager else (), repeat(parser._batch_tokens))
-        sentences = sentences_of(task.piece, parser._tokeniser)
+        answerer = self.model.answerer()
+        budgets = chain(_FIRST_BATCH_TOKENS if task.eager else (), repeat(self.model.batch_tokens))
+        sentences = sentences_of(task.piece, self.model.tokeniser)
         requests = [Request(s.tokens, s.tags if self.keep_tags else None, (), s) for s in sentences]
-        fits = not task.eager and sum(len(s.tokens) for s in sentences) <= parser._batch_tokens
+        fits = not task.eager and sum(len(s.tokens) for s in sentences) <= self.model.batch_tokens
         for batch in [requests] if fits else batches(requests, _length, budgets):
             answers = answerer(batch)
             warnings = [
-                f"{origin.source}:{origin.line}: {causes[0]}; it gets a flat tree"
-                for parsed in dict(answers)
-                if (causes := parsed.forest.details.get(REFUSED)) and (origin := parsed.origins[0])
+                f"{sentence.source}:{sentence.line}: {cause}; it gets a flat tree"
+                for answer in dict(answers).items()
+                if (cause := refusal(answer)) and (sentence := answer[0].origins[0])
             ]
             yield answers, warnings
 
     def _outputs(self, task: Task) -> Iterator[Output]:
-        write = writer(self.parser._family, self.output_format, self.with_nbest)
+        write = writer(self.model.family, self.output_format, self.with_nbest, self.names_sources)
         number = task.first_number
         for answers, warnings in self.answers(task):
             data = write(answers, number).encode(errors="backslashreplace")

@@ -16,10 +16,10 @@ import msgspec
 
 from treefold._corpus.pipeline import Output, Pipeline, Task
 from treefold._corpus.shards import ShardFolder
+from treefold._input.files import input_files
 from treefold._parallel.digests import file_digest
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.io.atomic import atomic_write, refuse_url
-from treefold_trees.io.folders import files_in
 
 # An ordered map of a pipeline over tasks.
 Mapper = Callable[[Pipeline, Iterable[Task]], Generator[list[Output], None, None]]
@@ -32,10 +32,10 @@ _SEAM_BYTES = 1000  # of output: several sentences
 
 class Corpus:
     def __init__(
-        self, pipeline: Pipeline, inputs: Sequence[str], folder: Path, shard_size: int
+        self, pipeline: Pipeline, files: Sequence[str | Path], folder: Path, shard_size: int
     ) -> None:
         refuse_url(folder)
-        self.files = _files(inputs, folder)
+        self.files = [Path(file) for file in files]
         self.written = self.kept = 0
         self._pipeline = pipeline
         self._shard_size = shard_size
@@ -167,7 +167,7 @@ def _settings(pipeline: Pipeline) -> dict[str, Any]:
     return msgspec.to_builtins(settings, order="deterministic")
 
 
-def _files(inputs: Sequence[str], output: Path) -> list[Path]:
+def corpus_files(inputs: Sequence[str], output: Path) -> list[Path]:
     """Folders give their files at any depth, without the run's own."""
     own = output.resolve()
 
@@ -176,19 +176,10 @@ def _files(inputs: Sequence[str], output: Path) -> list[Path]:
             return "it is the output folder" if path.is_symlink() else ""
         return "it links into the output folder" if path.resolve().parent == own else None
 
-    files = []
     for name in inputs:
         path = Path(name)
-        if path.is_file():
-            files.append(path)
-        elif not path.is_dir():
-            exists = path.exists() or name == "-"
-            cause = "a corpus run needs a file that it can read again" if exists else "no such file"
-            raise input_error(name, None, cause)
-        elif path.resolve() == own:
+        if name == "-" or (path.exists() and not (path.is_file() or path.is_dir())):
+            raise input_error(name, None, "a corpus run needs a file that it can read again")
+        if path.resolve() == own:
             raise input_error(output, None, "the output folder is an input; give it another name")
-        else:
-            files.extend(files_in(path, why_skip))
-    if not files:
-        raise InputError(f"no files in {', '.join(inputs)}")
-    return files
+    return [Path(file) for file in input_files(inputs, why_skip)]

@@ -66,9 +66,10 @@ def read_penn(lines: Iterable[str], source: str) -> Iterator[Sentence]:
     from treefold_trees.annotation.normalise import normalise
     from treefold_trees.formats.penn import parse_lines, with_root
 
-    for tree, _, line in parse_lines(lines, source):
-        tree = normalise(with_root(tree))
-        yield Sentence(list(tree.words), None, 0, line, source, list(tree.tags))
+    for located in parse_lines(lines, source):
+        if located.rank == 1:
+            tree = normalise(with_root(located.tree))
+            yield Sentence(list(tree.words), None, 0, located.line, source, list(tree.tags))
 
 
 def _conllu_row(text: str, number: int, source: str) -> list[str]:

@@ -4,21 +4,29 @@ Reading has two steps, so that workers can do the costly one: `read_pieces` cuts
 independent pieces, and `sentences_of` tokenises one.
 """
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from treefold._input.annotated import read_conllu, read_penn, read_tagged, split_tokens
-from treefold._input.records import Fields, read_jsonl
+from treefold._input.records import PROBLEM, Fields, read_jsonl
 from treefold._input.sniffing import watched
 from treefold._text.sentence import Record, Sentence
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
 from treefold_trees.io.decoding import Source, read_blocks, read_ended_lines, source_name
 
-LINE_FORMATS = ("lines", "tokens", "tagged")
-RECORD_FORMATS = ("jsonl", "csv", "tsv")
-_MARKUP_FORMATS = ("markdown", "subtitles")
-INPUT_FORMATS = ("text", *LINE_FORMATS, "conllu", "penn", *RECORD_FORMATS, *_MARKUP_FORMATS)
+_PROSE_FORMATS = ("text", "paragraphs")
+INPUT_FORMATS = (
+    *(*_PROSE_FORMATS, "lines", "tokens", "tagged", "conllu", "penn"),
+    *("jsonl", "csv", "tsv", "markdown", "subtitles"),
+)
+_DOCUMENT_FORMATS = ("docx", "odt")
+_FORMATS_BY_SUFFIX = (*_DOCUMENT_FORMATS, "xlsx")
+RECORD_FORMATS = ("jsonl", "csv", "tsv", "xlsx")
+HTML_FORMATS = (*_PROSE_FORMATS, "lines", *RECORD_FORMATS)  # those whose text may be HTML
 
 _ANNOTATED = {"tagged": read_tagged, "conllu": read_conllu, "penn": read_penn}
 
@@ -37,19 +45,13 @@ class Piece(NamedTuple):
     # Formats that can be malformed are read at once, so that nothing before a fault is lost.
     sentences: Sequence[Sentence] = ()
     records: Sequence[Record] = ()
+    html: bool = False  # whether its lines or records still have their tags
 
 
-def read_sentences(
-    path: Source,
-    input_format: str,
-    tokeniser: Tokeniser,
-    *,
-    encoding: str | None = None,
-    fields: Fields | None = None,
-) -> Iterator[Sentence]:
-    """The sentences of a file, or of standard input if the path is `-`."""
-    for piece in read_pieces(path, input_format, tokeniser, encoding=encoding, fields=fields):
-        yield from sentences_of(piece, tokeniser)
+def format_of(path: Source, usual: str) -> str:
+    """A word processor's or a spreadsheet's file goes by its suffix, whatever the others hold."""
+    suffix = Path(path).suffix[1:].lower()
+    return suffix if suffix in _FORMATS_BY_SUFFIX else usual
 
 
 def read_pieces(
@@ -59,74 +61,57 @@ def read_pieces(
     *,
     encoding: str | None = None,
     fields: Fields | None = None,
+    html: bool = False,
+    pass_bad_records: bool = False,
     size: int = 1 << 16,
 ) -> Iterator[Piece]:
     """Pieces of about `size` characters or fewer, each as soon as its input has arrived."""
     if input_format not in INPUT_FORMATS:
         raise InputError(f"unknown input format {input_format!r}: use {', '.join(INPUT_FORMATS)}")
-    source = source_name(path)
-    if input_format in RECORD_FORMATS:
-        return _record_pieces(path, input_format, encoding, fields or Fields(), size)
-    blocks = read_blocks(path, encoding, whole_lines=input_format != "text")
-    if input_format == "text":
-        return prose_pieces(watched(blocks, source), source, tokeniser, size)
-    if input_format in _ANNOTATED:
-        read = _ANNOTATED[input_format]
-        runs = _runs_of_lines(blocks, lambda lines: read(lines, source), size)
-    elif input_format in _MARKUP_FORMATS:
-        sentences = _marked_up("".join(blocks), input_format, source, tokeniser)
-        runs = _runs(sentences, lambda sentence: len(sentence.text or ""), size)
+    source, kind = source_name(path), format_of(path, input_format)
+    if kind in RECORD_FORMATS:
+        records = _record_runs(path, kind, encoding, fields or Fields(), size)
+        records = _checked(records, source, html, pass_bad_records)
+        return (Piece("", kind, source, run[0].line, records=run, html=html) for run in records)
+    blocks = read_blocks(path, encoding, whole_lines=kind not in _PROSE_FORMATS)
+    if kind in _PROSE_FORMATS and not html:
+        return prose_pieces(watched(blocks, source), source, tokeniser, size, kind == "paragraphs")
+    if kind in ("lines", "tokens"):
+        return _line_pieces(blocks if html else watched(blocks, source), kind, source, html, size)
+    if kind in _ANNOTATED:
+        runs = _runs_of_lines(blocks, lambda lines: _ANNOTATED[kind](lines, source), size)
     else:
-        return _line_pieces(watched(blocks, source), input_format, source, size)
-    return (Piece("", input_format, source, run[0].line, sentences=run) for run in runs)
+        if kind in _DOCUMENT_FORMATS:
+            sentences = _of_document(path, kind, tokeniser)
+        else:
+            sentences = _of_markup("".join(blocks), kind, source, tokeniser)
+        runs = _runs(sentences, lambda sentence: len(sentence.text or ""), size)
+    return (Piece("", kind, source, run[0].line, sentences=run) for run in runs)
 
 
 def sentences_of(piece: Piece, tokeniser: Tokeniser) -> list[Sentence]:
     """The sentences of a piece. A blank line or an empty record is one without tokens."""
-    text, input_format, source, line, offset, spans, sentences, records = piece
-    if input_format == "text":
-        return tokeniser.sentences_at(text, spans, offset, line, source)
-    if records:
-        return [each for record in records for each in _of_record(record, source, tokeniser)]
-    if sentences:
-        return list(sentences)
-    cut = tokeniser.tokenise if input_format == "lines" else split_tokens
-    return [
-        Sentence(cut(each), each, 0, number, source)
-        for number, each in enumerate(text[:-1].split("\n"), line)
-    ]
+    if piece.sentences:
+        return list(piece.sentences)
+    if piece.records:
+        return [each for record in piece.records for each in _of_record(record, piece, tokeniser)]
+    source = piece.source
+    if piece.spans:
+        return tokeniser.sentences_at(piece.text, piece.spans, piece.offset, piece.line, source)
+    lines = enumerate(piece.text[:-1].split("\n"), piece.line)
+    if piece.html:
+        return [_of_html_line(text, number, source, tokeniser) for number, text in lines]
+    cut = tokeniser.tokenise if piece.format == "lines" else split_tokens
+    return [Sentence(cut(text), text, 0, number, source) for number, text in lines]
 
 
 def count_sentences(piece: Piece, tokeniser: Tokeniser) -> int:
-    """As many as `sentences_of` gives, without the cost of tokenising."""
+    """As many as `sentences_of` gives, and where it can, without the cost of tokenising."""
+    if piece.records and piece.html:
+        return len(sentences_of(piece, tokeniser))
     if piece.records:
-        return sum(len(tokeniser.splitter.spans(record.text)) or 1 for record in piece.records)
+        return sum(len(tokeniser.spans(record.text)) or 1 for record in piece.records)
     return len(piece.spans) or len(piece.sentences) or piece.text.count("\n")
-
-
-def _of_record(record: Record, source: str, tokeniser: Tokeniser) -> list[Sentence]:
-    text, tokenise = record.text, tokeniser.tokenise
-    # A sentence goes to other processes without the rest of its record's text.
-    name = Record("", *record[1:])
-    return [
-        Sentence(tokenise(own := text[start:end]), own, start, record.line, source, None, name)
-        for start, end in tokeniser.splitter.spans(text) or [(0, 0)]
-    ]
-
-
-def _record_pieces(
-    path: Source, kind: str, encoding: str | None, fields: Fields, size: int
-) -> Iterator[Piece]:
-    source = source_name(path)
-    if kind == "jsonl":
-        blocks = read_blocks(path, encoding)
-        runs = _runs_of_lines(blocks, lambda lines: read_jsonl(lines, source, fields), size)
-    else:
-        from treefold._input.tables import read_table
-
-        records = read_table(read_ended_lines(path, encoding), source, kind, fields)
-        runs = _runs(records, record_size, size)
-    return (Piece("", kind, source, run[0].line, records=run) for run in runs)
 
 
 def record_size(record: Record) -> int:
@@ -134,28 +119,96 @@ def record_size(record: Record) -> int:
     return len(record.text) + len(str(record.members))
 
 
-def _marked_up(document: str, kind: str, source: str, tokeniser: Tokeniser) -> Iterator[Sentence]:
-    from treefold._input.passage import sentences_in
+def _of_record(record: Record, piece: Piece, tokeniser: Tokeniser) -> list[Sentence]:
+    sentences = tokeniser.split(record.text, html=piece.html) or [Sentence([], "")]
+    # A sentence goes to other processes without the rest of its record's text.
+    without_text = Record("", *record[1:])
+    for sentence in sentences:
+        sentence.line, sentence.source, sentence.record = record.line, piece.source, without_text
+    return sentences
 
+
+def _record_runs(
+    path: Source, kind: str, encoding: str | None, fields: Fields, size: int
+) -> Iterator[list[Record]]:
+    source = source_name(path)
+    if kind == "jsonl":
+        blocks = read_blocks(path, encoding)
+        return _runs_of_lines(blocks, lambda lines: read_jsonl(lines, source, fields), size)
+    if kind == "xlsx":
+        from treefold._input.workbooks import read_workbook
+
+        return _runs(read_workbook(path, fields), record_size, size)
+    from treefold._input.delimited import read_delimited
+
+    records = read_delimited(read_ended_lines(path, encoding), source, kind, fields)
+    return _runs(records, record_size, size)
+
+
+def _checked(
+    runs: Iterable[list[Record]], source: str, html: bool, pass_bad: bool
+) -> Iterator[list[Record]]:
+    """The runs up to a malformed record, with one warning of HTML that is not being taken out."""
+    from treefold._text.markup import holds_html
+
+    watching = not html
+    for run in runs:
+        for place, record in enumerate(run):
+            if PROBLEM in record.members and not pass_bad:
+                if place:
+                    yield run[:place]
+                raise InputError(record.members[PROBLEM])
+            if watching and holds_html(record.text):
+                cause = "the field holds HTML, which is read as words; use --html to take it out"
+                warnings.warn(f"{source}:{record.line}: {cause}", stacklevel=2)
+                watching = False
+        yield run
+
+
+def _of_document(path: Source, kind: str, tokeniser: Tokeniser) -> Iterator[Sentence]:
+    """Lines and offsets are those of a file that has each paragraph on a line."""
+    from treefold._input.documents import read_paragraphs
+
+    offset = 0
+    for number, paragraph in enumerate(read_paragraphs(path, kind), 1):
+        for sentence in tokeniser.sentences_at(paragraph, tokeniser.spans(paragraph), offset):
+            yield replace(sentence, line=number, source=source_name(path))
+        offset += len(paragraph) + 1
+
+
+def _of_markup(document: str, kind: str, source: str, tokeniser: Tokeniser) -> Iterator[Sentence]:
     if kind == "markdown":
         from treefold._input.markdown import markdown_passages
 
-        passages = markdown_passages(document)
-    else:
+        passages = markdown_passages(document, source)
+    elif kind == "subtitles":
         from treefold._input.subtitles import subtitle_passages
 
         passages = subtitle_passages(document, source)
-    return sentences_in(passages, document, source, tokeniser)
+    else:
+        from treefold._text.markup import html_passages
+
+        passages = html_passages(document)
+    return tokeniser.split_passages(passages, document, source, paragraphs=kind == "paragraphs")
+
+
+def _of_html_line(text: str, number: int, source: str, tokeniser: Tokeniser) -> Sentence:
+    from treefold._text.markup import html_passages
+
+    [passage] = html_passages(text, as_one=True)
+    sentence = tokeniser.sentence(passage.text)
+    places = passage.places(sentence.offsets or ())
+    return replace(sentence, line=number, source=source, places=places)
 
 
 def prose_pieces(
-    blocks: Iterable[str], source: str, tokeniser: Tokeniser, size: int
+    blocks: Iterable[str], source: str, tokeniser: Tokeniser, size: int, paragraphs: bool = False
 ) -> Iterator[Piece]:
     """Pieces of prose that arrives in blocks. Where the blocks end makes no difference."""
     text, line, offset = "", 1, 0
     for block, complete in _with_end(blocks, size):
         text += block
-        spans = tokeniser.splitter.spans(text, complete=complete)
+        spans = tokeniser.spans(text, paragraphs=paragraphs, complete=complete)
         done = spans[-1][1] if spans else 0
         if spans:
             yield Piece(text[:done], "text", source, line, offset, spans)
@@ -184,7 +237,7 @@ def _even_slices(length: int, size: int) -> Iterator[tuple[int, int]]:
 
 
 def _line_pieces(
-    blocks: Iterable[str], input_format: str, source: str, size: int
+    blocks: Iterable[str], input_format: str, source: str, html: bool, size: int
 ) -> Iterator[Piece]:
     line = 1
     for block in blocks:
@@ -192,7 +245,7 @@ def _line_pieces(
         for _, goal in _even_slices(len(block), size):
             if goal > start:
                 text = block[start : block.index("\n", goal - 1) + 1]
-                yield Piece(text, input_format, source, line)
+                yield Piece(text, input_format, source, line, html=html)
                 line += text.count("\n")
                 start += len(text)
 

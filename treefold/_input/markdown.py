@@ -13,7 +13,8 @@ from markdown_it import MarkdownIt, rules_inline
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
-from treefold._input.passage import Passage
+from treefold._text.markup import html_passages
+from treefold._text.passage import Passage
 
 _FRONT_MATTER = re.compile(
     r"(?:---[ \t]*\n(?=[\w\"'-]+ ?:)|\+\+\+[ \t]*\n).*?^(?:---|\.\.\.|\+\+\+)[ \t]*$",
@@ -22,18 +23,11 @@ _FRONT_MATTER = re.compile(
 _FOOTNOTE_COLON = re.compile(r"^( {0,3}\[\^[^]\s]+\]):", re.MULTILINE)
 _FOOTNOTE = re.compile(r"\[\^[^]\s]+\]")
 _CHECKBOX_OR_ALERT = re.compile(r"\[(?:[ xX]|![A-Z]+)\](?=\s|\Z)")
-_HTML = re.compile(
-    r"<!--.*?(?:-->|\Z)|<(script|style|pre)\b.*?(?:</\1>|\Z)|<[/!?]?([a-zA-Z][\w-]*)[^<>]*>",
-    re.DOTALL | re.IGNORECASE,
-)
-_INLINE_TAGS = re.compile(
-    r"a|abbr|b|br|code|del|em|i|img|ins|kbd|mark|s|small|span|strong|su[bp]|u"
-)
 
 Rule = Callable[[StateInline, bool], bool]
 
 
-def markdown_passages(document: str) -> Iterator[Passage]:
+def markdown_passages(document: str, source: str) -> Iterator[Passage]:
     """Each heading, paragraph, list item and table cell. Blocks of code are left out."""
     # What is not CommonMark is blanked, so that everything else keeps its offset.
     if matter := _FRONT_MATTER.match(document):
@@ -44,7 +38,7 @@ def markdown_passages(document: str) -> Iterator[Passage]:
     for block in _parser().parse(document):
         if block.type == "html_block" and block.map:
             places = _places(block.content, document, line_starts, block.map[0], cursor)
-            yield from _placed(_html_passages(block.content), places)
+            yield from _placed(html_passages(block.content), places)
         elif block.type == "inline" and block.map and block.content:
             places = _places(block.content, document, line_starts, block.map[0], cursor)
             cursor = places[-1] + 1
@@ -158,19 +152,4 @@ def _inline_passages(block: Token) -> Iterator[Passage]:
             if kind.endswith("break"):
                 end = len(source) - len(source[end:].lstrip(" \t")) if source[end] in " \t" else end
         cursor = end or cursor
-    yield passage
-
-
-def _html_passages(source: str) -> Iterator[Passage]:
-    passage, done = Passage(), 0
-    for tag in _HTML.finditer(source):
-        passage.add_html(source[done : tag.start()], done)
-        done = tag.end()
-        name = (tag[2] or "").lower()
-        if name == "br":
-            passage.add_for(" ", *tag.span())
-        elif not _INLINE_TAGS.fullmatch(name):
-            yield passage
-            passage = Passage()
-    passage.add_html(source[done:], done)
     yield passage

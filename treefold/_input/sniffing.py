@@ -5,6 +5,8 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 
+from treefold._input.tables import is_name
+
 _SAMPLE = 8192  # characters at the start of a source that are looked at
 _MOST_ROWS = 20
 _MOST_TITLE_LINES = 4
@@ -46,7 +48,7 @@ def watched(blocks: Iterable[str], source: str) -> Iterator[str]:
         sample += block[: _SAMPLE - len(sample)]
         if likely := likely_format(sample, source):
             cause = f"this looks like {_NAMES[likely]} but is read as plain text"
-            way = "take its tags out first" if likely == "html" else f"use --input {likely}"
+            way = "use --html to take its tags out" if likely == "html" else f"use --input {likely}"
             warnings.warn(f"{source}: {cause}; {way}", stacklevel=2)
         yield block
         if likely or len(sample) == _SAMPLE:
@@ -77,19 +79,13 @@ def _is_table(sample: str, delimiter: str) -> bool:
     """Whether a row of short names comes early, and most rows below it are as wide."""
     lines = [line for line in sample.split("\n")[: 2 * _MOST_ROWS] if line.strip(" \t,;")]
     for place, line in enumerate(lines[:_MOST_TITLE_LINES]):
-        names = line.rstrip(delimiter).split(delimiter)
+        names = [cell.strip('"') for cell in line.rstrip(delimiter).split(delimiter)]
         # A table's first column may have no name, but a lone tab only indents a paragraph.
         unnamed = not names[0] and (delimiter != "\t" or len(names) > 2)
         # Prose has a space after its commas.
-        if len(names) > 1 and all(map(_is_name, names[1:] if unnamed else names)):
+        if len(names) > 1 and all(map(is_name, names[1:] if unnamed else names)):
             rows = list(csv.reader(lines[place + 1 :], delimiter=delimiter))
             width = line.count(delimiter) + 1
             if 2 * sum(len(row) == width for row in rows) > len(rows):
                 return True
     return False
-
-
-def _is_name(cell: str) -> bool:
-    name = cell.strip('"')
-    is_short = len(name) <= 40 and name.count(" ") <= 3
-    return is_short and name == name.strip() and name.lstrip("_#")[:1].isalpha()

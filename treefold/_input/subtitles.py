@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from treefold._input.passage import Passage
+from treefold._text.markup import add_unescaped
+from treefold._text.passage import Passage
 from treefold_trees.errors import input_error
 
 # A sentence runs on from one cue to the next, but not across a silence of this many seconds.
@@ -48,11 +49,11 @@ def subtitle_passages(document: str, source: str) -> Iterator[Passage]:
 
 def _add_line(passage: Passage, line: str, done: int, offset: int) -> None:
     for markup in _MARKUP.finditer(line, done):
-        passage.add_html(line[done : markup.start()], offset + done)
+        add_unescaped(passage, line[done : markup.start()], offset + done)
         if markup[0].startswith(("\\", "<br")):
             passage.add(" ", offset + markup.start())
         done = markup.end()
-    passage.add_html(line[done:] + " ", offset + done)
+    add_unescaped(passage, line[done:] + " ", offset + done)
 
 
 def _lines(document: str) -> Iterator[tuple[int, str]]:

@@ -24,7 +24,9 @@ def names_records(family: Family, output_format: str) -> bool:
     return output_format in ("jsonl", "deps") and output_format not in family.writers
 
 
-def writer(family: Family, output_format: str, with_nbest: bool) -> Writer:
+def writer(
+    family: Family, output_format: str, with_nbest: bool, with_sources: bool = False
+) -> Writer:
     if output_format in family.writers:
         own = family.writers[output_format]
         ending = "\n" if output_format in ("auto", "parg") else "\n\n"
@@ -32,7 +34,7 @@ def writer(family: Family, output_format: str, with_nbest: bool) -> Writer:
     if output_format == "penn":
         return _penn
     if output_format == "jsonl":
-        return lambda answers, _: write_jsonl(answers, with_nbest)
+        return lambda answers, _: write_jsonl(answers, with_nbest, with_sources)
     if output_format == "pretty":
         return partial(_blocks, lambda parse, _: parse.pretty() if parse.tokens else "", "\n\n")
     if output_format == "deps":

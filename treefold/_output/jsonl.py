@@ -27,7 +27,11 @@ def _to_json(value: object) -> str:
     try:
         return _encode(value).decode()
     except (UnicodeEncodeError, TypeError):  # msgspec takes no lone surrogate or NumPy float
-        return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=_from_raw)
+
+
+def _from_raw(value: msgspec.Raw) -> Any:
+    return json.loads(bytes(value))
 
 
 def to_json(value: object) -> str:
@@ -47,8 +51,8 @@ def record_members(sentence: Sentence) -> dict[str, Any]:
     }
 
 
-def write_jsonl(answers: Sequence[Answer], with_nbest: bool) -> str:
-    lines = {parsed: _lines(parsed, with_nbest) for parsed in {each for each, _ in answers}}
+def write_jsonl(answers: Sequence[Answer], with_nbest: bool, with_sources: bool) -> str:
+    lines = {parsed: _lines(parsed, with_nbest, with_sources) for parsed in dict(answers)}
     return _on_its_lines("\n".join([lines[parsed][index] for parsed, index in answers]) + "\n")
 
 
@@ -58,7 +62,7 @@ def _on_its_lines(text: str) -> str:
     return text
 
 
-def _lines(parsed: Parsed, with_nbest: bool) -> dict[int, str]:
+def _lines(parsed: Parsed, with_nbest: bool, with_sources: bool) -> dict[int, str]:
     """Each sentence's line, by the index of its best tree."""
     trees = _tree_members(parsed)
     lines = {}
@@ -68,6 +72,8 @@ def _lines(parsed: Parsed, with_nbest: bool) -> dict[int, str]:
         if not (tokens or members):
             lines[first] = ""
             continue
+        if with_sources and origin and not members:
+            members = {"source": origin.source, "line": origin.line}
         members["tokens"] = tokens
         members["offsets"] = origin.offsets if origin else None
         nbest = ',"nbest":[{' + "},{".join(trees[first:end]) + "}]" if with_nbest else ""

@@ -1,12 +1,13 @@
 """Raw text to sentences of tokens, in the conventions of one treebank."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from treefold._text import cues
 from treefold._text.conventions import general_english
 from treefold._text.folding import cut_like, fold
+from treefold._text.passage import Passage
 from treefold._text.sentence import Sentence
 from treefold._text.splitter import Splitter
 from treefold._text.stops import Stops, is_cased
@@ -15,6 +16,7 @@ from treefold_trees.errors import InputError
 
 _CLOSERS = frozenset(["'", '"', "''", ")", "]"])
 _MOST_CLOSERS = 3
+_LINE = re.compile(r"[^\n\r]+")
 _DOUBTFUL_STOP = re.compile(r"\.\s++[^\sA-Z]")
 
 
@@ -68,9 +70,49 @@ class Tokeniser:
         """One sentence, with offsets into `text`."""
         return Sentence(self.tokenise(text), text)
 
-    def split(self, text: str) -> list[Sentence]:
-        """The sentences of running prose, with offsets into `text`."""
-        return self.sentences_at(text, self.splitter.spans(text))
+    def split(self, text: str, *, paragraphs: bool = False, html: bool = False) -> list[Sentence]:
+        """The sentences of running prose, with offsets into `text`.
+
+        With `paragraphs`, each line is one. With `html`, tags and entities are taken out.
+        """
+        if html:
+            from treefold._text.markup import html_passages
+
+            return list(self.split_passages(html_passages(text), text, paragraphs=paragraphs))
+        return self.sentences_at(text, self.spans(text, paragraphs=paragraphs))
+
+    def spans(
+        self, text: str, *, paragraphs: bool = False, complete: bool = True
+    ) -> list[tuple[int, int]]:
+        """As the splitter's `spans`. With `paragraphs`, no sentence runs past a line's end."""
+        if not paragraphs:
+            return self.splitter.spans(text, complete=complete)
+        return [
+            (line.start() + start, line.start() + end)
+            for line in _LINE.finditer(text)
+            for start, end in self.splitter.spans(
+                line[0], complete=complete or line.end() < len(text)
+            )
+        ]
+
+    def split_passages(
+        self,
+        passages: Iterable[Passage],
+        document: str,
+        source: str = "<text>",
+        *,
+        paragraphs: bool = False,
+    ) -> Iterator[Sentence]:
+        """The sentences of a document's passages, with offsets and lines in that document."""
+        line, counted = 1, 0
+        for passage in passages:
+            spans = self.spans(passage.text_to_split, paragraphs=paragraphs)
+            for sentence in self.sentences_at(passage.text, spans):
+                places = passage.places(sentence.offsets or ())
+                start = places[0][0]
+                line += document.count("\n", counted, start)
+                counted = start
+                yield Sentence(sentence.tokens, sentence.text, start, line, source, places=places)
 
     def sentences_at(
         self,

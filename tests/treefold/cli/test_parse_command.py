@@ -134,7 +134,7 @@ def test_a_failed_run_leaves_the_output_file_alone(tmp_path):
     text.write_text("Rain fell.")
     output.write_text("earlier")
     assert "missing: no such file" in fail(*PARSE, text, tmp_path / "missing", "-o", output)
-    assert "directory" in fail(*PARSE, text, tmp_path, "-o", output)
+    assert "would replace an input" in fail(*PARSE, tmp_path, "-o", output)
     assert "would replace an input" in fail(*PARSE, text, "-o", tmp_path / "." / "text")
     assert {path.read_text() for path in tmp_path.iterdir()} == {"Rain fell.", "earlier"}
     assert succeed(*PARSE, text, "-o", output) == ""

@@ -5,8 +5,9 @@ from itertools import islice, pairwise, repeat
 
 import pytest
 
+from tests.treefold.input.support import read_sentences
 from tests.treefold.text.samples import random_texts
-from treefold._input.formats import prose_pieces, read_pieces, read_sentences, sentences_of
+from treefold._input.formats import prose_pieces, read_pieces, sentences_of
 from treefold._text import splitter
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from treefold._input.formats import read_sentences
+from tests.treefold.input.support import read_sentences
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
 

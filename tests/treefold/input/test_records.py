@@ -78,7 +78,7 @@ def test_rows_that_are_not_parsed_are_named(read):
     with pytest.warns(UserWarning, match="in:3: the row ends before the column 'text'"):
         assert texts(read("id,text\n1,A stray\nbreak\n", "csv")) == ["A stray", ""]
     with pytest.warns(UserWarning, match="in:2: .*the rows above it are not parsed"):
-        read("1,words\n2,text\n3,more\n", "csv")
+        read("Saved,2031-04-05\nid,text\n3,more\n", "csv")
 
 
 def test_json_fields_may_be_nested_empty_or_absent(read):

@@ -1,15 +1,18 @@
-"""Reading and writing Penn-style bracketed trees."""
+"""Reading Penn-style bracketed trees, by themselves or in the JSON lines of `treefold parse`."""
 
+import json
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from treefold_trees.errors import InputError, input_error
+from treefold_trees.formats.json_lines import ORIGIN_MEMBERS, with_details
 from treefold_trees.formats.lemmas import SuffixCutter, without_lemma_nodes
 from treefold_trees.formats.records import ROOT_LABELS, split_records
 from treefold_trees.io.decoding import Source, is_stdin, read_lines, source_name
@@ -39,14 +42,23 @@ class Located(NamedTuple):
     tree: Tree
     source: str
     line: int
+    members: Mapping[str, Any] = {}  # what names the record that it was parsed from
+    has_heads: bool = False
+    fallback: bool = False
+    rank: int = 1  # among its sentence's trees, on a line that `--nbest` wrote
 
 
 def parse_tree(text: str) -> Tree:
     """The one tree in `text`, under `ROOT`, with its function tags and traces."""
+    return with_root(parse_as_written(text))
+
+
+def parse_as_written(text: str) -> Tree:
+    """The one tree in `text`, with the root that it has there."""
     trees = _parse(text)
     if len(trees) != 1:
         raise InputError(f"expected one tree but found {len(trees)}")
-    return with_root(trees[0])
+    return trees[0]
 
 
 def read_treebank(
@@ -87,24 +99,67 @@ def parse_lines(
     lines: Iterable[str], source: str, bad: list[InputError] | None = None, lemmas: bool = False
 ) -> Iterator[Located]:
     """The trees in some decoded lines; `source` names them in errors."""
-    cutter: SuffixCutter[int] = SuffixCutter()
+    lines, start = iter(lines), []
+    for line in lines:
+        start.append(line)
+        if line.strip():
+            break
+    if start and start[-1].lstrip().startswith("{"):
+        yield from _json_lines(chain(start, lines), source, bad)
+    else:
+        yield from _bracketed(chain(start, lines), source, bad, lemmas)
 
-    def located(trees: Iterable[tuple[Tree, int]]) -> Iterator[Located]:
-        return (Located(tree, source, line) for tree, line in trees)
+
+def _bracketed(
+    lines: Iterable[str], source: str, bad: list[InputError] | None, lemmas: bool
+) -> Iterator[Located]:
+    cutter: SuffixCutter[tuple[int, int]] = SuffixCutter()
+
+    def located(trees: Iterable[tuple[Tree, tuple[int, int]]]) -> Iterator[Located]:
+        return (Located(tree, source, line, rank=rank) for tree, (line, rank) in trees)
 
     for line, text in split_records(lines):
         try:
             trees = _parse(text)
         except InputError as cause:
             yield from located(cutter.flush())
-            error = input_error(source, line, str(cause))
-            if bad is None:
-                raise error from None
-            bad.append(error)
+            _refuse(input_error(source, line, str(cause)), bad)
         else:
-            for tree in trees:
-                yield from located([(tree, line)] if lemmas else cutter.add(tree, text, line))
+            is_nbest = ")\t(" in text and all(tree.words == trees[0].words for tree in trees)
+            for rank, tree in enumerate(trees, 1):
+                place = line, rank if is_nbest else 1
+                yield from located([(tree, place)] if lemmas else cutter.add(tree, text, place))
     yield from located(cutter.flush())
+
+
+def _json_lines(
+    lines: Iterable[str], source: str, bad: list[InputError] | None
+) -> Iterator[Located]:
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        try:
+            members = json.loads(line)
+            tree = with_details(parse_tree(members["tree"]), members)
+        except (ValueError, LookupError, TypeError, RecursionError):
+            cause = "not a parse as `treefold parse --output jsonl` writes it"
+            hint = "to parse records, use --input jsonl"
+            _refuse(input_error(source, number, f"{cause}; {hint}"), bad)
+        else:
+            yield Located(
+                tree,
+                source,
+                number,
+                {name: members[name] for name in ORIGIN_MEMBERS if name in members},
+                has_heads="spans" in members,
+                fallback=bool(members.get("fallback")),
+            )
+
+
+def _refuse(error: InputError, bad: list[InputError] | None) -> None:
+    if bad is None:
+        raise error from None
+    bad.append(error)
 
 
 def as_list(paths: Sources) -> list[Source]:
@@ -120,9 +175,9 @@ def treebank_files(path: Source) -> list[Source]:
     if is_stdin(path) or not Path(path).is_dir():
         return [path]
     files = files_in(Path(path), _why_not_trees)
-    known = [file for file in files if _suffix(file) in _TREEBANK_SUFFIXES]
+    known = [file for file in files if has_treebank_suffix(file)]
     for file in files if known else ():
-        if _suffix(file) not in _TREEBANK_SUFFIXES:
+        if not has_treebank_suffix(file):
             cause = f"it does not end in {_suffix(known[0])}; to read it, give it by name"
             warnings.warn(f"{file}: skipped: {cause}", stacklevel=2)
     return list(known or files)
@@ -131,9 +186,13 @@ def treebank_files(path: Source) -> list[Source]:
 def _why_not_trees(path: Path) -> str | None:
     if path.name.startswith(".treefold-"):  # the record in a folder that `corpus` wrote
         return ""
-    if path.is_file() and _suffix(path) not in _TREEBANK_SUFFIXES and _NOTICE.fullmatch(path.name):
+    if path.is_file() and not has_treebank_suffix(path) and _NOTICE.fullmatch(path.name):
         return "it is named like a README or a licence"
     return None
+
+
+def has_treebank_suffix(file: Source) -> bool:
+    return _suffix(Path(file)) in _TREEBANK_SUFFIXES
 
 
 def _suffix(file: Path) -> str:
