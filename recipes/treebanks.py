@@ -57,8 +57,8 @@ class Corpus:
         for file in files:
             bad: list[InputError] = []
             lines = (_OTHER_SPACE.sub(lambda m: escape(m[0]), line) for line in read_lines(file))
-            for tree, _, _ in parse_lines(lines, str(file), bad, lemmas=True):
-                mended = self.mend(with_root(tree))
+            for located in parse_lines(lines, str(file), bad, lemmas=True):
+                mended = self.mend(with_root(located.tree))
                 if reason := why_left_out(mended):
                     left_out[reason] += 1
                 else:
