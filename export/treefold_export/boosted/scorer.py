@@ -7,9 +7,9 @@ from onnx import helper
 
 from treefold_export.ops.graph import GraphBuilder
 from treefold_reference.boosted.decision_trees import LEAF, Ensemble
-from treefold_reference.boosted.groups import PREDICATES, Group
 from treefold_reference.boosted.model import BoostedModel
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.boosted import PREDICATES, Group
 
 # Past this many columns, it pays to cut out a label's own before its rows are gathered.
 _NARROW = 256

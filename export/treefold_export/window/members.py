@@ -11,10 +11,10 @@ from treefold_export.window.keys import (
     sequence_code,
     single_strings,
 )
-from treefold_reference.window.learned import Learned
 from treefold_reference.window.linear import LinearModel
 from treefold_reference.window.rules import RuleDictionary
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Learned
 
 _GRAPHS = {
     "filter": "The naive Bayes filters of Tsuruoka and Tsujii 2005, section 5.",

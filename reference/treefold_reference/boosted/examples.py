@@ -12,9 +12,9 @@ from scipy import sparse
 
 from treefold_reference.boosted.candidates import CandidateFinder, spread
 from treefold_reference.boosted.features import EMPTY, Atom, size_tests
-from treefold_reference.boosted.groups import PREDICATES, Group
 from treefold_reference.boosted.paths import Paths
 from treefold_trees.errors import InputError
+from treefold_trees.settings.boosted import PREDICATES, Group
 
 
 @dataclass(frozen=True)

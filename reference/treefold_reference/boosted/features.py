@@ -8,8 +8,8 @@ the edge of the sentence, and without this it would take a negation of every lab
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from treefold_reference.boosted.groups import Group
 from treefold_reference.boosted.states import Inference, Item, State
+from treefold_trees.settings.boosted import Group
 
 EMPTY = "empty"
 

@@ -1,39 +1,13 @@
 """The item groups J of section 4 and Table 3, declared as data and saved in the model."""
 
 from collections.abc import Sequence
-from typing import Literal
 
-from msgspec import Struct
 from msgspec.structs import replace
 
-Anchor = Literal["first", "head", "last", "start", "end", "cursor"]
-Place = tuple[Anchor, int]
-Range = Literal["frontier", "children", "terminals"]
-Child = Literal["first", "head", "last"]
-Predicate = Literal["label", "word", "tag", "class"]
+from treefold_trees.settings.boosted import Anchor, Child, Group, Range
 
-PREDICATES: tuple[Predicate, ...] = ("label", "word", "tag", "class")
 _CHILDREN: tuple[Child, ...] = ("first", "head", "last")
 _SIDES = {"left": -1, "right": 1}
-
-
-class Group(Struct, frozen=True, rename={"low": "from", "high": "to"}):
-    """The items from `low` to `high`, inclusive; each end is an anchor and an offset.
-
-    `of` says what the range counts: the `frontier`, the frontier within the inference's `children`,
-    or the `terminals`. The anchors are the `first`, `head` and `last` child (or terminal of the new
-    item), the `start` and `end` of the sentence, and the state's `cursor`.
-    """
-
-    name: str
-    of: Range
-    low: Place
-    high: Place
-    without_head: bool = False
-    # Replaces the items by the terminals that they dominate, or by one child of each.
-    then: Literal["terminals", Child] | None = None
-    predicates: tuple[Predicate, ...] = PREDICATES  # what is asked about its items
-    sizes: tuple[int, ...] = ()  # what its size is compared with
 
 
 def baseline(widest: int = 3) -> list[Group]:

@@ -9,8 +9,8 @@ from treefold_reference.boosted.examples import Columns, FeatureMatrix, LabelExa
 from treefold_reference.boosted.growing import grow_tree, without_idle_splits
 from treefold_reference.boosted.objective import GRID_BITS, line_search
 from treefold_reference.boosted.sampling import priority_sample, thinning_chances
-from treefold_reference.boosted.settings import Settings
 from treefold_reference.linear.grid import to_grid
+from treefold_trees.settings.boosted import Settings
 
 _LARGEST_MARGIN = 60.0  # keeps exp within float32
 _LARGEST_PENALTY = 1e30  # it already leaves no feature, and a much larger one overflows float32

@@ -8,19 +8,11 @@ import numpy as np
 
 from treefold_reference.boosted.decision_trees import LEAF, Ensemble
 from treefold_reference.boosted.features import Atom
-from treefold_reference.boosted.groups import Group
-from treefold_reference.boosted.preprocessing import Conventions
-from treefold_reference.boosted.settings import Settings
 from treefold_reference.boosted.states import Logic
 from treefold_reference.boosted.storage import read_trees, write_trees
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
-
-
-@dataclass(frozen=True)
-class Labels:
-    all: tuple[str, ...]
-    glue: str
+from treefold_trees.settings.boosted import Conventions, Group, Labels, Settings
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,13 +16,9 @@ from treefold_reference.boosted.states import Inference, Item, State
 from treefold_reference.tagging.tagger import Tagger
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.boosted import Options
 from treefold_trees.tree import ROOT, Tree
 from treefold_trees.tree_batch import Analysis, TreeBatch
-
-
-@dataclass(frozen=True)
-class Options:
-    budget: int
 
 
 class BoostedParser:

@@ -6,31 +6,12 @@ features are read.
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from treefold_reference.boosted.groups import tag_classes
 from treefold_trees.annotation.tagsets import has_penn_tags, punctuation_tags
+from treefold_trees.settings.boosted import Conventions, Particle
 from treefold_trees.tree import ROOT, Tree, fold
-
-
-@dataclass(frozen=True)
-class Particle:
-    label: str
-    merged_into: str
-    tag: str  # by which the parser's output gets its label back
-
-
-@dataclass(frozen=True)
-class Conventions:
-    """What Table 1 means for one treebank's tags."""
-
-    quotes: tuple[str, ...]  # step 3
-    punctuation: tuple[str, ...]
-    raised: tuple[str, ...]  # step 4
-    outermost: tuple[str, ...]  # step 5
-    particle: Particle | None  # step 2
-    classes: dict[str, str]  # footnote 7
 
 
 def find_conventions(trees: Sequence[Tree]) -> Conventions:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from treefold_trees.heads import HeadRules
+from treefold_trees.settings.boosted import Strategy
 from treefold_trees.tree import ROOT
 
-Strategy = Literal["l2r", "r2l", "bottom-up"]
 LEFT_TO_RIGHT, RIGHT_TO_LEFT, BOTTOM_UP = STRATEGIES = "l2r", "r2l", "bottom-up"
 
 

@@ -11,7 +11,6 @@ from typing import Any
 from treefold_reference.boosted.candidates import CandidateFinder, Spans
 from treefold_reference.boosted.decision_trees import Ensemble
 from treefold_reference.boosted.examples import Examples, FeatureMatrix, collect_examples
-from treefold_reference.boosted.groups import Group
 from treefold_reference.boosted.learner import Learner
 from treefold_reference.boosted.model import BoostedModel
 from treefold_reference.boosted.paths import Paths
@@ -20,11 +19,11 @@ from treefold_reference.boosted.preprocessing import (
     find_conventions,
     preprocess,
 )
-from treefold_reference.boosted.settings import Settings
 from treefold_reference.boosted.states import Logic
 from treefold_reference.checkpoint import checkpoint_path, load_checkpoint, save_checkpoint
 from treefold_trees.heads import HeadRules
 from treefold_trees.model.progress import Progress, silent
+from treefold_trees.settings.boosted import Group, Settings
 from treefold_trees.tree import Tree
 
 # With a higher penalty than this, a model is too poor to be worth parsing with.

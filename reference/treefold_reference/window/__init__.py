@@ -6,6 +6,6 @@
     section 6         maxent, features, linear, chunker
     section 7         search, parser
 
-`settings` has Tables 1 and 3, and `examples` and `training` learn a model. `tuned/` holds
+`preset` has Tables 1 and 3, and `examples` and `training` learn a model. `tuned/` holds
 Treefold's own variant, which builds on these modules; none of them uses it.
 """

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from treefold_reference.levels import Node
 from treefold_reference.window.features import Columns
 from treefold_reference.window.rules import RuleDictionary, Side
-from treefold_reference.window.settings import Settings
+from treefold_trees.settings.window import Settings
 from treefold_trees.tree import Tree
 
 

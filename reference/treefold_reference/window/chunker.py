@@ -8,9 +8,9 @@ import numpy as np
 from treefold_reference.levels import Node
 from treefold_reference.linear.grid import to_grid
 from treefold_reference.window.candidates import Scanner, unary_chain
-from treefold_reference.window.learned import Learned
 from treefold_reference.window.linear import LinearModel, Window
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Learned
 
 # Probabilities and scores lie on this grid, so that they add and compare exactly.
 PROBABILITY_BITS = 24

@@ -11,8 +11,9 @@ from scipy import sparse
 
 from treefold_reference.levels import Level
 from treefold_reference.window.candidates import Scanner
-from treefold_reference.window.features import EACH, SPAN, Template, is_per_daughter
+from treefold_reference.window.features import EACH, SPAN, is_per_daughter
 from treefold_reference.window.rules import RuleDictionary, Side
+from treefold_trees.settings.window import Template
 
 
 class Samples(NamedTuple):

@@ -10,12 +10,11 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from treefold_reference.levels import Node
+from treefold_trees.settings.window import Atom, Template
 
 BOUNDARY = ""
 SPAN, EACH = "span", "i"
 
-Atom = tuple[str, str, int]
-Template = tuple[Atom, ...]
 Attribute = Callable[[Node], str | None]
 
 _ATTRIBUTES: dict[str, Attribute] = {

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from treefold_reference.window.features import EACH, SPAN, Atom, Template, atoms_of, is_per_daughter
-from treefold_reference.window.learned import Learned
-from treefold_reference.window.settings import Settings
+from treefold_reference.window.features import EACH, SPAN, atoms_of, is_per_daughter
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Atom, Learned, Settings, Template
 
 WEIGHT_BITS = 8
 LARGEST_WEIGHT = 127

@@ -12,10 +12,10 @@ from treefold_reference.window.candidates import Scanner
 from treefold_reference.window.chunker import Chunker
 from treefold_reference.window.rules import RuleDictionary
 from treefold_reference.window.search import Search
-from treefold_reference.window.settings import Options, Settings
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import head_rules_of
+from treefold_trees.settings.window import Options, Settings
 from treefold_trees.tree_batch import Analysis, TreeBatch
 
 

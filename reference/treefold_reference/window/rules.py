@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from treefold_reference.window.settings import Settings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Settings
 
 Side = tuple[str, ...]  # a right-hand side
 

@@ -9,8 +9,8 @@ import numpy as np
 from treefold_reference.levels import Chunk, Node, apply_chunks
 from treefold_reference.linear.grid import to_grid
 from treefold_reference.window.chunker import PROBABILITY_BITS, Proposal
-from treefold_reference.window.settings import Options, Settings
 from treefold_trees.heads import HeadRules
+from treefold_trees.settings.window import Options, Settings
 
 # The best and the widest margin of Table 5. Departure: section 7.3 widens without a limit, but at
 # 0.5 every candidate is tried, however unlikely, and the full parses that this finds are poor.

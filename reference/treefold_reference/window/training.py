@@ -13,16 +13,14 @@ from treefold_reference.levels import Level, tree_to_levels
 from treefold_reference.linear.grid import to_grid
 from treefold_reference.window.candidates import Scanner, unary_chain
 from treefold_reference.window.examples import Examples, Samples
-from treefold_reference.window.features import Template
-from treefold_reference.window.learned import FilterLosses, Learned
 from treefold_reference.window.linear import LARGEST_WEIGHT, WEIGHT_BITS, LinearModel
 from treefold_reference.window.maxent import LogisticLoss, fit_maxent
 from treefold_reference.window.naive_bayes import fit_naive_bayes
 from treefold_reference.window.rules import RuleDictionary, Side, normaliser_of
-from treefold_reference.window.settings import Settings
 from treefold_trees.heads import HeadRules
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import Progress, silent
+from treefold_trees.settings.window import FilterLosses, Learned, Settings, Template
 from treefold_trees.tree import Tree
 
 _TREES_PER_REPORT = 500

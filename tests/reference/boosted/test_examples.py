@@ -10,7 +10,7 @@ from treefold_reference.boosted.features import Sentence, atoms
 from treefold_reference.boosted.groups import baseline
 from treefold_reference.boosted.paths import correct_path
 from treefold_reference.boosted.preprocessing import preprocess
-from treefold_reference.boosted.settings import PAPER
+from treefold_reference.boosted.preset import PAPER
 from treefold_reference.boosted.training import prepare
 from treefold_reference.boosted.tuned.model import TunedModel
 from treefold_reference.boosted.tuned.parts import split_wide_phrases

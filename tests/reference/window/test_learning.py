@@ -17,11 +17,11 @@ from treefold_reference.window.features import Columns, is_per_daughter
 from treefold_reference.window.linear import Window
 from treefold_reference.window.maxent import LogisticLoss, fit_maxent
 from treefold_reference.window.naive_bayes import fit_naive_bayes
+from treefold_reference.window.preset import PAPER
 from treefold_reference.window.rules import RuleDictionary
-from treefold_reference.window.settings import PAPER
 from treefold_reference.window.training import Trainer
 from treefold_reference.window.tuned.parser import NearScanner
-from treefold_reference.window.tuned.settings import TUNED
+from treefold_reference.window.tuned.preset import TUNED
 from treefold_reference.window.tuned.training import RidgeLoss, TunedTrainer
 from treefold_trees.formats.penn import parse_tree
 from treefold_trees.heads import HeadRules

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from treefold_reference.window.preset import PAPER
 from treefold_reference.window.rules import RuleDictionary, normaliser_of
-from treefold_reference.window.settings import PAPER
 
 normalise = normaliser_of(PAPER)
 

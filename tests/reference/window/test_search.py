@@ -7,9 +7,10 @@ import pytest
 
 from treefold_reference.levels import Chunk, apply_chunks, tagged_sequence
 from treefold_reference.window.chunker import Proposal
+from treefold_reference.window.preset import PAPER, PAPER_OPTIONS
 from treefold_reference.window.search import Search, hypotheses, resolve
-from treefold_reference.window.settings import PAPER, PAPER_OPTIONS, Options
 from treefold_trees.heads import HeadRules
+from treefold_trees.settings.window import Options
 
 RULES = HeadRules.english()
 LEAVES = tagged_sequence("abcd", "ABCD")

@@ -9,7 +9,7 @@ import numpy as np
 
 from treefold._families.boosted.training import Boosting, exported, parse_trees, tagger_tags
 from treefold._models.families import ReportJob, Table
-from treefold_reference.boosted.preprocessing import Conventions, preprocess
+from treefold_reference.boosted.preprocessing import preprocess
 from treefold_reference.boosted.training import FIRST_CHECKED
 from treefold_reference.boosted.tuned.model import read_model
 from treefold_runtime.boosted.parser import BoostedParser
@@ -17,7 +17,7 @@ from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.scoring.brackets import score
-from treefold_trees.settings.boosted import Options
+from treefold_trees.settings.boosted import Conventions, Options
 from treefold_trees.tree import Tree
 from treefold_trees.words.spelling import plain_sentences
 

@@ -12,10 +12,10 @@ from treefold_reference.boosted.examples import Examples
 from treefold_reference.boosted.groups import baseline, kitchen_sink
 from treefold_reference.boosted.model import BoostedModel
 from treefold_reference.boosted.preprocessing import retag
-from treefold_reference.boosted.settings import PAPER, Settings
+from treefold_reference.boosted.preset import PAPER
 from treefold_reference.boosted.training import StageRecord, boost, choose_stage, hold_out, prepare
 from treefold_reference.boosted.tuned.groups import positional
-from treefold_reference.boosted.tuned.settings import TUNED, TunedSettings
+from treefold_reference.boosted.tuned.preset import TUNED, TunedSettings
 from treefold_reference.boosted.tuned.training import prepare_tuned, with_gates
 from treefold_runtime.boosted.parser import BoostedParser
 from treefold_runtime.tagging.tagger import Tagger
@@ -24,6 +24,7 @@ from treefold_trees.heads import HeadRules
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.scoring.brackets import score
+from treefold_trees.settings.boosted import Settings
 from treefold_trees.tree import Tree
 from treefold_trees.tree_batch import TreeBatch
 

@@ -7,12 +7,11 @@ from typing import NamedTuple, get_args
 
 from treefold._families.window.training import parse_in_batches, trees_of
 from treefold._models.families import ReportJob, Table
-from treefold_reference.window.learned import FilterLosses, Learned
 from treefold_reference.window.rules import Side, normaliser_of
-from treefold_reference.window.settings import Mode, Options, Settings
 from treefold_reference.window.training import rules_of
 from treefold_runtime.window.parser import WindowParser
 from treefold_trees.scoring.brackets import score
+from treefold_trees.settings.window import FilterLosses, Learned, Mode, Options, Settings
 
 _CHECKPOINTS = 8
 _THRESHOLDS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)

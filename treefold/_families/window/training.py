@@ -6,13 +6,14 @@ from dataclasses import asdict, replace
 from treefold._families.tagging import add_tagger
 from treefold._models.families import TrainingJob
 from treefold_export.window.members import export_window
-from treefold_reference.window.settings import PAPER, PAPER_OPTIONS, Options
+from treefold_reference.window.preset import PAPER, PAPER_OPTIONS
 from treefold_reference.window.training import Trainer
-from treefold_reference.window.tuned.settings import TUNED, TUNED_OPTIONS, TunedSettings
+from treefold_reference.window.tuned.preset import TUNED, TUNED_OPTIONS, TunedSettings
 from treefold_reference.window.tuned.training import TunedTrainer, first_settings
 from treefold_runtime.window.parser import WindowParser
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Options
 from treefold_trees.tree import Tree
 from treefold_trees.tree_batch import TreeBatch
 from treefold_trees.words.spelling import plain_sentences

@@ -6,5 +6,5 @@
     model      gates, which spare hopeless inferences the later decision trees
     search     several greedy completions at a time
 
-`settings`, `training` and `parser` put these together with the paper's code.
+`preset`, `training` and `parser` put these together with the paper's code.
 """

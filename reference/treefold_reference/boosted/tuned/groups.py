@@ -2,7 +2,8 @@
 
 from msgspec.structs import replace
 
-from treefold_reference.boosted.groups import Group, Predicate, grandchild, neighbour, single
+from treefold_reference.boosted.groups import grandchild, neighbour, single
+from treefold_trees.settings.boosted import Group, Predicate
 
 
 def positional() -> list[Group]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -10,16 +10,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from treefold_reference.boosted.decision_trees import Ensemble
-from treefold_reference.boosted.model import BoostedModel, Labels
+from treefold_reference.boosted.model import BoostedModel
 from treefold_reference.boosted.tuned.parts import PartLogic
+from treefold_reference.boosted.tuned.preset import TunedSettings
 from treefold_reference.boosted.tuned.rules import RuleLogic, rules_from_array, rules_to_array
-from treefold_reference.boosted.tuned.settings import TunedSettings
 from treefold_trees.model.file import ModelFile
-
-
-@dataclass(frozen=True)
-class _Labels(Labels):
-    parts: dict[str, str] = field(default_factory=dict)
+from treefold_trees.settings.boosted import Labels
 
 
 class Tier(NamedTuple):
@@ -60,7 +56,7 @@ class TunedModel(BoostedModel):
     def write(self, file: ModelFile) -> None:
         super().write(file)
         logic = self.logic
-        file.add_settings("labels", _Labels(tuple(logic.labels), logic.glue, dict(logic.parts)))
+        file.add_settings("labels", Labels(tuple(logic.labels), logic.glue, dict(logic.parts)))
         file.add_settings("gates", self.gates)
         if isinstance(logic, RuleLogic):
             rows = rules_to_array(logic.rules, self.symbols, logic.max_children)
@@ -72,7 +68,7 @@ class TunedModel(BoostedModel):
     @classmethod
     def read(cls, file: ModelFile) -> "TunedModel":
         plain, settings = BoostedModel.read(file), file.settings(TunedSettings, "settings")
-        logic = PartLogic(**vars(plain.logic), parts=file.settings(_Labels, "labels").parts)
+        logic = PartLogic(**vars(plain.logic), parts=file.settings(Labels, "labels").parts)
         if settings.least_rule_precision is not None:
             rules = rules_from_array(file.array("boosted/rules"), plain.symbols)
             logic = RuleLogic(**vars(logic), rules=rules)
@@ -84,5 +80,5 @@ class TunedModel(BoostedModel):
 
 def read_model(file: ModelFile) -> BoostedModel:
     """A model of either preset. Every tuned one has parts or rules."""
-    is_tuned = file.settings(_Labels, "labels").parts or "boosted/rules.npy" in file.names()
+    is_tuned = file.settings(Labels, "labels").parts or "boosted/rules.npy" in file.names()
     return (TunedModel if is_tuned else BoostedModel).read(file)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from treefold_reference.boosted.candidates import CandidateFinder
-from treefold_reference.boosted.settings import Settings
 from treefold_reference.boosted.states import LEFT_TO_RIGHT, Item, Logic
 from treefold_trees.heads import Rule
+from treefold_trees.settings.boosted import Settings
 from treefold_trees.tree import Tree, fold
 
 # No treebank label holds a space, so this marks a part safely.

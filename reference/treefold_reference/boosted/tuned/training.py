@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from treefold_reference.boosted.decision_trees import Ensemble
 from treefold_reference.boosted.examples import Examples, collect_examples
-from treefold_reference.boosted.groups import Group
 from treefold_reference.boosted.paths import Paths
 from treefold_reference.boosted.preprocessing import (
     commonest_top_label,
@@ -16,9 +15,10 @@ from treefold_reference.boosted.preprocessing import (
 from treefold_reference.boosted.training import Stage
 from treefold_reference.boosted.tuned.model import TunedModel
 from treefold_reference.boosted.tuned.parts import PartLogic, part_of, split_wide_phrases
+from treefold_reference.boosted.tuned.preset import TunedSettings
 from treefold_reference.boosted.tuned.rules import RuleFinder, RuleLogic
-from treefold_reference.boosted.tuned.settings import TunedSettings
 from treefold_trees.heads import HeadRules
+from treefold_trees.settings.boosted import Group
 from treefold_trees.tree import ROOT, Tree
 
 

@@ -1,7 +1,6 @@
 """The reference engine for `tuned` models."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
@@ -13,17 +12,17 @@ from treefold_reference.window.features import Columns
 from treefold_reference.window.parser import WindowParser
 from treefold_reference.window.rules import RuleDictionary, Side
 from treefold_reference.window.search import Search
-from treefold_reference.window.settings import Settings
 from treefold_reference.window.tuned.features import TunedColumns
-from treefold_reference.window.tuned.settings import TunedSettings
 from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.window import Settings
 
 
 class NearScanner(Scanner):
     """A candidate needs a symbol made by the level before, inside it or within `reach` of it."""
 
-    def __init__(self, dictionary: RuleDictionary, settings: TunedSettings) -> None:
+    def __init__(self, dictionary: RuleDictionary, settings: Settings) -> None:
         super().__init__(dictionary, settings)
+        assert settings.reach is not None
         self._reach = settings.reach
 
     def candidates(self, sequence: Sequence[Node], level: int) -> Iterator[tuple[int, int, Side]]:
@@ -38,25 +37,18 @@ class NearScanner(Scanner):
 
 
 class TunedSearch(Search):
-    _settings: TunedSettings
-
     def _terms(self, phrases: Sequence[Proposal]) -> np.ndarray:
         return super()._terms(phrases) - self._settings.phrase_cost
 
 
 class TunedParser(WindowParser):
     def _open_search(self, model: ModelFile) -> Search:
-        settings = model.settings(TunedSettings, "settings")
+        settings = model.settings(Settings, "settings")
         chunker = Chunker(model, NearScanner(RuleDictionary.load(model), settings))
         return TunedSearch(chunker.proposals, self._rules, settings)
 
 
-@dataclass(frozen=True)
-class _Reach:
-    reach: int | None = None
-
-
 def open_parser(model: ModelFile) -> WindowParser:
     """The engine for a model of either preset. Only a tuned one has a reach."""
-    is_paper = model.settings(_Reach, "settings").reach is None
+    is_paper = model.settings(Settings, "settings").reach is None
     return WindowParser(model) if is_paper else TunedParser(model)

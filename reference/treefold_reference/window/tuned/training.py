@@ -16,7 +16,7 @@ from treefold_reference.window.rules import Side, normaliser_of
 from treefold_reference.window.training import Fitted, Trainer
 from treefold_reference.window.tuned.oracle import corrected_levels
 from treefold_reference.window.tuned.parser import NearScanner
-from treefold_reference.window.tuned.settings import FirstParser, TunedSettings
+from treefold_reference.window.tuned.preset import FirstParser, TunedSettings
 from treefold_trees.heads import HeadRules
 from treefold_trees.tree import Tree
 

@@ -5,7 +5,7 @@ import pytest
 from tests.reference.boosted.support import logic_of, tree_of
 from treefold_reference.boosted.states import Inference
 from treefold_reference.boosted.tuned.parts import PartLogic, split_wide_phrases
-from treefold_reference.boosted.tuned.settings import TUNED
+from treefold_reference.boosted.tuned.preset import TUNED
 
 
 @pytest.mark.parametrize(("strategy", "starts"), [("r2l", [1, 2]), ("l2r", [0, 0])])

@@ -6,7 +6,7 @@ from treefold_reference.levels import Chunk, apply_chunks, tagged_sequence
 from treefold_reference.window.candidates import Scanner
 from treefold_reference.window.rules import RuleDictionary, normaliser_of
 from treefold_reference.window.tuned.parser import NearScanner
-from treefold_reference.window.tuned.settings import TUNED
+from treefold_reference.window.tuned.preset import TUNED
 from treefold_trees.heads import HeadRules
 
 

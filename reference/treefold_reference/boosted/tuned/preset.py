@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from treefold_reference.boosted.settings import PAPER, Settings
+from treefold_reference.boosted.preset import PAPER
+from treefold_trees.settings.boosted import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
 class TunedSettings(Settings):
-    least_rule_precision: float | None  # None allows every label everywhere
+    """With the setting that only training needs."""
+
     gates: tuple[tuple[float, float], ...]  # each is a penalty, and the least score that passes
-    dives: int
 
 
 _CHANGED = replace(
@@ -26,8 +27,8 @@ _CHANGED = replace(
     holds_out=False,
     budget=5000,
     longest_piece=200,
+    least_rule_precision=0.0005,
+    dives=8,
 )
 
-TUNED = TunedSettings(
-    **vars(_CHANGED), least_rule_precision=0.0005, gates=((16, -3), (4, -2.5), (1, -2)), dives=8
-)
+TUNED = TunedSettings(**vars(_CHANGED), gates=((16, -3), (4, -2.5), (1, -2)))

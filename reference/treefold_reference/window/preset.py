@@ -1,44 +1,7 @@
 """The settings of the published method. A model saves its own, so `PAPER` affects new ones only."""
 
-from dataclasses import dataclass
-from typing import Literal
-
-from treefold_reference.window.features import Template, parse_templates
-
-Mode = Literal["deterministic", "search", "iterative"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    # The rule dictionary (section 4)
-    replacements: dict[str, str | None]
-    separators: tuple[str, ...]
-    longest_candidate: int
-
-    # The naive Bayes filters (section 5)
-    filter_templates: tuple[Template, ...]
-    filter_threshold: float
-
-    # The maximum entropy classifiers (section 6)
-    classifier_templates: tuple[Template, ...]
-    penalty: float  # the width of the inequality constraints
-    iterations: int
-
-    # Search (section 7)
-    parse_score: Literal["product", "sum"]
-    margin_step: float
-    most_levels: int
-
-
-@dataclass(frozen=True)
-class Options:
-    """What a caller chooses for each parse."""
-
-    mode: Mode
-    threshold: float
-    margin: float | None  # None is the paper's for the mode
-    node_limit: int
-
+from treefold_reference.window.features import parse_templates
+from treefold_trees.settings.window import Options, Settings
 
 _TABLE_1 = {
     **dict.fromkeys(["NNP", "NNS", "NNPS", "PRP"], "NN"),

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from treefold_reference.window.features import Template, parse_templates
-from treefold_reference.window.settings import PAPER, Options, Settings
+from treefold_reference.window.features import parse_templates
+from treefold_reference.window.preset import PAPER
+from treefold_trees.settings.window import Options, Settings, Template
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,12 @@ class FirstParser:
 
 @dataclass(frozen=True, kw_only=True)
 class TunedSettings(Settings):
-    reach: int  # how far a candidate may be from a symbol that the last level made
+    """With the settings that only training needs."""
+
     parsing_filter_threshold: float | None  # if it differs from training's
     ridge: float
     min_count: int  # of a feature in training
     least_weight: float = 0.0  # a smaller one is dropped when training ends
-    phrase_cost: float
     first_parser: FirstParser | None
 
 
@@ -58,16 +59,16 @@ _CHANGED = replace(
     penalty=0.6,
     iterations=70,
     margin_step=0.2,
+    reach=2,
+    phrase_cost=-1.6,  # a plain product prefers parses with too few phrases
 )
 
 TUNED = TunedSettings(
     **vars(_CHANGED),
-    reach=2,
     parsing_filter_threshold=0.004,
     ridge=0.5,
     min_count=3,
     least_weight=0.0625,
-    phrase_cost=-1.6,  # a plain product prefers parses with too few phrases
     first_parser=FirstParser(PAPER.classifier_templates, iterations=25, threshold=0.25),
 )
 
