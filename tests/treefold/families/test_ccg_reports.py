@@ -7,10 +7,11 @@ from itertools import islice
 import pytest
 
 from tests.treefold.support import GOLDEN, TREEBANK, succeed
-from treefold._families.ccg import reports
+from treefold._families.ccg import reports, timing
 from treefold._models.families import ReportJob
 from treefold_reference.ccg.constraints import chunk_labels, chunk_spans
 from treefold_reference.ccg.parser import Parser
+from treefold_reference.ccg.tuned.parser import TunedParser
 from treefold_trees.ccg.auto import format_auto
 from treefold_trees.ccg.corpus import parse_ccg
 from treefold_trees.ccg.evaluation import score_derivations
@@ -60,7 +61,7 @@ def test_every_row_is_timed_under_its_own_options(gold, monkeypatch):
         )
 
     monkeypatch.setattr(Parser, "parse_sentence", parse_sentence)
-    monkeypatch.setattr(reports.time, "process_time", lambda: clock[0])
+    monkeypatch.setattr(timing.time, "process_time", lambda: clock[0])
     job = ReportJob(ModelFile.open(MODEL), gold[:1])
     alone = [*reports.constraints(job), *reports.orders(job), *reports.efficiency(job)]
     assert alone == reports.paper(job)
@@ -99,3 +100,23 @@ def test_the_command_reports_on_a_tuned_model_too(gold, tmp_path, name, rows):
     path.write_text(format_auto(gold[0].derivation, 1) + "\n")
     [table] = json.loads(succeed("report", name, path, "-m", model, "--json"))
     assert len(table["rows"]) == rows
+
+
+def test_each_other_reading_scores_as_a_model_that_is_saved_with_it(gold):
+    changes = {
+        "as it is": ("settings", {}),
+        "empty cells counted": ("settings", {"chart_order_counts": True}),
+        "constraints held": ("settings", {"guessed_levels": 5}),
+        "all histories": ("supertagger", {"forward_beam": 0.0}),
+    }
+    model = ModelFile.open(MODEL)
+    [table] = reports.departures(ReportJob(model, gold))
+    assert [row[0] for row in table.rows] == list(changes)
+    for name, (key, values) in changes.items():
+        changed = ModelFile.open(MODEL)
+        changed.manifest[key] |= values
+        saved = TunedParser(changed)
+        read = timing._with_reading(TunedParser(model), None if name == "as it is" else name)
+        assert read.settings == saved.settings
+        assert read.supertagger.forward_beam == saved.supertagger.forward_beam
+    assert table.rows[0][3:5] != table.rows[1][3:5]

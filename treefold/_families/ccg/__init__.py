@@ -72,7 +72,7 @@ FAMILY = Family(
         "accuracy": _deferred("accuracy", "accuracy"),
         **{
             name: _deferred("reports", name)
-            for name in ("constraints", "orders", "efficiency", "paper")
+            for name in ("constraints", "orders", "efficiency", "paper", "departures")
         },
     },
     describe=_deferred("description", "describe"),

@@ -1,20 +1,15 @@
-"""The paper's Tables 1 to 3, from the reference parser."""
+"""The paper's Tables 1 to 3, and the effects of reading it otherwise, from the reference parser."""
 
-import time
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from statistics import fmean
+from typing import NamedTuple
 
-from treefold._families.ccg.engines import runtime_tagger
+from treefold._families.bootstrap import CHANGE_COLUMNS, f1_change, time_saved
+from treefold._families.ccg.timing import Method, Reading, Trial, run_trials
 from treefold._models.families import ReportJob, Table
-from treefold_reference.ccg.constraints import chunk_labels, chunk_spans
-from treefold_reference.ccg.parser import Outcome, Parser
-from treefold_reference.ccg.tuned.parser import TunedParser
-from treefold_trees.ccg.derivation import Sentence
-from treefold_trees.ccg.evaluation import DependencyScore
-from treefold_trees.collector import collector_paused
-from treefold_trees.settings.ccg import Options
+from treefold_trees.scoring.brackets import percent
+from treefold_trees.settings.ccg import Layout, Options
 
 _SHORT = 40
 _CONSTRAINTS = (
@@ -25,144 +20,116 @@ _CONSTRAINTS = (
 _EFFICIENCY = ("Original", "PUNCT", "REPAIR", "PUNCT + REPAIR", "PUNCT + REPAIR + BEAM")
 _ORDERS = {"RANDOM": "random", "β VALUE": "beta", "PROB": "probability", "CHART": "chart"}
 
-
-class _Method(NamedTuple):
-    options: Options
-    has_gold_chunks: bool = False
-
-    @property
-    def first_chart(self) -> "_Method":
-        """Methods that agree in this do the very same work until their first chart fails."""
-        options = replace(self.options, repair=False, order="", repair_growth=0.0)
-        return self._replace(options=options)
+Trials = Sequence[Trial]
 
 
-@dataclass
-class _Run:
-    """One method's totals. The counters go by whether the sentence is long."""
+class _Plan(NamedTuple):
+    """A table that is yet to be measured."""
 
-    seconds: float = 0.0
-    score: DependencyScore = field(default_factory=DependencyScore)
-    sentences: Counter[bool] = field(default_factory=Counter)
-    failures: Counter[bool] = field(default_factory=Counter)
-    categories_added: list[int] = field(default_factory=list)  # where any were
-
-    def add(self, gold: Sentence, outcome: Outcome, seconds: float) -> None:
-        self.seconds += seconds
-        self.score.add(gold, outcome.derivation)
-        self.sentences[len(gold.words) > _SHORT] += 1
-        self.failures[len(gold.words) > _SHORT] += len(outcome.fragments) > 1
-        if outcome.effort.categories:
-            self.categories_added.append(outcome.effort.categories)
+    title: str
+    methods: Mapping[str, Method]  # by row
+    baseline: str  # the row that the others are compared with
+    columns: Mapping[str, Callable[[Trials], float]]  # its own, after those of every table
 
 
 def constraints(job: ReportJob) -> list[Table]:
-    return _tables(job, [1])
+    return _measured(job, _table_1)
 
 
 def orders(job: ReportJob) -> list[Table]:
-    return _tables(job, [2])
+    return _measured(job, _table_2)
 
 
 def efficiency(job: ReportJob) -> list[Table]:
-    return _tables(job, [3])
+    return _measured(job, _table_3)
 
 
 def paper(job: ReportJob) -> list[Table]:
     """All three tables from one run, in which a method that two of them share is timed once."""
-    return _tables(job, [1, 2, 3])
+    return _measured(job, _table_1, _table_2, _table_3)
 
 
-def _tables(job: ReportJob, numbers: Sequence[int]) -> list[Table]:
-    defaults = replace(job.model.settings(Options, "defaults"), nbest=1)
-    # Table 2 adds one category at a time, as in the paper, whatever the model's default.
-    singly = replace(_method("PUNCT + REPAIR", defaults).options, repair_growth=0.0)
-    extra = ["PUNCT + REPAIR + BEAM + PROB"] if defaults.order != "probability" else []
-    rows = {
-        1: {name: _method(name, defaults) for name in _CONSTRAINTS},
-        2: {name: _Method(replace(singly, order=order)) for name, order in _ORDERS.items()},
-        3: {name: _method(name, defaults) for name in (*_EFFICIENCY, *extra)},
-    }
-    layouts = {
-        1: ("Constraints and chart repair", _methods_table),
-        2: ("Category orders for chart repair", _orders_table),
-        3: ("The best methods together", _methods_table),
-    }
-    runs = _measure((method for number in numbers for method in rows[number].values()), job)
-    return [
-        layout(f"{title} (Table {number})", {name: runs[m] for name, m in rows[number].items()})
-        for number, (title, layout) in layouts.items()
-        if number in numbers
-    ]
+def departures(job: ReportJob) -> list[Table]:
+    return _measured(job, _other_readings)
 
 
-def _method(name: str, defaults: Options) -> _Method:
+def _table_1(job: ReportJob) -> _Plan:
+    methods = {name: _method(name, job) for name in _CONSTRAINTS}
+    return _Plan("Constraints and chart repair (Table 1)", methods, "Original", _COVERAGE)
+
+
+def _table_2(job: ReportJob) -> _Plan:
+    """It adds one category at a time, as in the paper, whatever the model's default."""
+    singly = replace(_method("PUNCT + REPAIR", job).options, repair_growth=0.0)
+    methods = {name: Method(replace(singly, order=order)) for name, order in _ORDERS.items()}
+    return _Plan("Category orders for chart repair (Table 2)", methods, "β VALUE", _ADDED)
+
+
+def _table_3(job: ReportJob) -> _Plan:
+    methods = {name: _method(name, job) for name in (*_EFFICIENCY, "PUNCT + REPAIR + BEAM + PROB")}
+    if methods["PUNCT + REPAIR + BEAM"].options.order == "probability":
+        methods.popitem()
+    return _Plan("The best methods together (Table 3)", methods, "Original", _COVERAGE)
+
+
+def _other_readings(job: ReportJob) -> _Plan:
+    usual = _method("PUNCT + REPAIR", job)
+    readings: list[Reading] = ["empty cells counted", "constraints held"]
+    if Layout.of(job.model).settings.supertagger == "maxent":
+        readings.append("all histories")
+    methods = {"as it is": usual, **{each: usual._replace(reading=each) for each in readings}}
+    return _Plan("Other readings of the paper, with PUNCT + REPAIR", methods, "as it is", _ADDED)
+
+
+def _method(name: str, job: ReportJob) -> Method:
     """The original parser, with each part of a name such as `PUNCT + REPAIR`."""
-    parts = name.split(" + ")
+    parts, defaults = name.split(" + "), job.model.settings(Options, "defaults")
     options = replace(
         defaults,
+        nbest=1,
         repair="REPAIR" in parts,
         punctuation_constraints="PUNCT" in parts,
         chunk_constraints="NP(CHUNKER)" in parts,
         beam=defaults.beam if "BEAM" in parts else 0,
         order="probability" if "PROB" in parts else defaults.order,
     )
-    return _Method(options, "NP(GOLD)" in parts)
+    return Method(options, "NP(GOLD)" in parts)
 
 
-def _methods_table(title: str, runs: Mapping[str, _Run]) -> Table:
-    rows = []
-    for name, run in runs.items():
-        failed = [100 * run.failures[long] / max(1, run.sentences[long]) for long in (False, True)]
-        shares = [round(each, 2) for each in (run.score.coverage, *failed)]
-        rows.append([*_row(name, run, runs["Original"]), *shares])
-    failures = [f"% failed, n ≤ {_SHORT}", f"% failed, n > {_SHORT}"]
-    return Table(title, ["method", "seconds", "% saved", "F-score", "coverage", *failures], rows)
+def _measured(job: ReportJob, *planners: Callable[[ReportJob], _Plan]) -> list[Table]:
+    plans = [planner(job) for planner in planners]
+    trials = run_trials((method for plan in plans for method in plan.methods.values()), job)
+    return [_table(plan, trials) for plan in plans]
 
 
-def _orders_table(title: str, runs: Mapping[str, _Run]) -> Table:
-    rows = []
-    for name, run in runs.items():
-        added = sum(run.categories_added) / max(1, len(run.categories_added))
-        rows.append([*_row(name, run, runs["β VALUE"]), round(added, 1)])
-    return Table(title, ["method", "seconds", "% saved", "F-score", "categories added"], rows)
+def _table(plan: _Plan, trials: Mapping[Method, Trials]) -> Table:
+    baseline, rows = trials[plan.methods[plan.baseline]], []
+    for name, method in plan.methods.items():
+        own = trials[method]
+        seconds, counts = [t.seconds for t in own], [t.dependencies for t in own]
+        saved = time_saved([t.seconds for t in baseline], seconds)
+        change = f1_change([t.dependencies for t in baseline], counts)
+        f1 = percent(2 * sum(c.matched for c in counts), sum(c.gold + c.test for c in counts))
+        totals = round(sum(seconds), 1), saved.value, round(f1, 2)
+        extra = [measure(own) for measure in plan.columns.values()]
+        rows.append([name, *totals, *extra, *change, saved.low, saved.high])
+    common = "method", "seconds", "% saved", "F-score"
+    columns = [*common, *plan.columns, *CHANGE_COLUMNS, "% saved from", "% saved to"]
+    return Table(plan.title, columns, rows)
 
 
-def _row(name: str, run: _Run, baseline: _Run) -> list[Any]:
-    saved = 100 * (1 - run.seconds / baseline.seconds) if baseline.seconds else 0.0
-    return [name, round(run.seconds, 1), round(saved, 1), round(run.score.f1, 2)]
+def _share(flags: Sequence[bool]) -> float:
+    return round(percent(sum(flags), len(flags)), 2)
 
 
-def _measure(methods: Iterable[_Method], job: ReportJob) -> dict[_Method, _Run]:
-    """CPU time to supertag and parse, from gold POS tags if there are any.
-
-    The methods take turns on each sentence, so that a change in the machine's load hits all alike.
-    """
-    parser, tag = TunedParser(job.model), runtime_tagger(job.model)
-    runs = {method: _Run() for method in methods}
-    for done, gold in enumerate(job.gold):
-        tags = gold.tags or tag([gold.words])[0]
-        if not done:  # the first parse builds the parser's tables
-            list(_timed(parser, gold, tags, runs))
-        for method, outcome, seconds in _timed(parser, gold, tags, runs):
-            runs[method].add(gold, outcome, seconds)
-        job.progress("parsing", done + 1, len(job.gold), "")
-    return runs
+def _categories_added(trials: Trials) -> float:
+    """The mean over the sentences that needed any."""
+    return round(fmean([t.effort.categories for t in trials if t.effort.categories] or [0]), 1)
 
 
-def _timed(
-    parser: Parser, gold: Sentence, tags: Sequence[str], methods: Iterable[_Method]
-) -> Iterator[tuple[_Method, Outcome, float]]:
-    chunks = chunk_spans(chunk_labels(gold.derivation)) if gold.derivation else []
-    settled: dict[_Method, tuple[Outcome, float]] = {}
-    for method in methods:
-        result = settled.get(method.first_chart)
-        if result is None:
-            guessed = chunks if method.has_gold_chunks else []
-            with collector_paused():  # or a large chart would pay for Python's search for cycles
-                started = time.process_time()
-                outcome = parser.parse_sentence(gold.words, tags, method.options, guessed=guessed)
-                result = outcome, time.process_time() - started
-            if not outcome.effort.steps:
-                settled[method.first_chart] = result
-        yield method, *result
+_ADDED = {"categories added": _categories_added}
+_COVERAGE: dict[str, Callable[[Trials], float]] = {
+    "coverage": lambda own: _share([t.spans for t in own]),
+    f"% failed, n ≤ {_SHORT}": lambda own: _share([not t.spans for t in own if t.length <= _SHORT]),
+    f"% failed, n > {_SHORT}": lambda own: _share([not t.spans for t in own if t.length > _SHORT]),
+}
