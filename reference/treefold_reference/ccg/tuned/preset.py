@@ -26,7 +26,7 @@ DISTILLING = replace(
     casual_share=0.0,
     most_words=FROM_GOLD.most_words,
 )
-FINE_TUNING = replace(recipes.FINE_TUNING, iterations=3, encoder_rate=0.0004)
+FINE_TUNING = replace(recipes.FINE_TUNING, iterations=3)
 
 
 @dataclass(frozen=True, kw_only=True)
