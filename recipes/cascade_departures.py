@@ -1,6 +1,6 @@
 """Measure what the departures of the cascade's `paper` preset cost, on a part of a treebank.
 
-    python recipes/cascade_departures.py masc/train.mrg masc/dev.mrg --every 20
+    python recipes/cascade_departures.py data/masc/train.mrg data/masc/dev.mrg --every 20
 
 Each row trains the three CRFs with one departure undone, and parses at beam 1 in the reference.
 Its change in F1 is from the first row, with a 95% interval from resampling the sentences.
@@ -16,6 +16,7 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
+from treefold._families.bootstrap import f1_change
 from treefold_reference.cascade.attributes import node_columns
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.cascade.budget import within_budget
@@ -227,20 +228,6 @@ def measure(
     )
 
 
-def change_in_f1(before: Score, after: Score) -> tuple[float, float, float]:
-    """The change, and the ends of its 95% interval by the paired bootstrap."""
-    count = len(before.sentences)
-    draws = np.random.default_rng(0).integers(count, size=(1000, count))
-
-    def resampled(scores: Score) -> np.ndarray:
-        counts = np.array([(each.matched, each.gold + each.test) for each in scores.sentences])
-        matched, brackets = counts[draws].sum(axis=1).T
-        return 200 * matched / brackets
-
-    low, high = np.percentile(resampled(after) - resampled(before), [2.5, 97.5])
-    return after.f1 - before.f1, low, high
-
-
 @click.command(help=__doc__)
 @click.argument("train_file", metavar="TRAIN", type=click.Path(exists=True))
 @click.argument("dev_file", metavar="DEV", type=click.Path(exists=True))
@@ -256,7 +243,8 @@ def main(train_file: str, dev_file: str, every: int, only: tuple[str, ...]) -> N
         for name in only or VARIANTS:
             scores, row = measure(VARIANTS[name], train, dev, rules)
             if first:
-                row += "; change {:+.2f} ({:+.2f} to {:+.2f})".format(*change_in_f1(first, scores))
+                change = f1_change(first.sentences, scores.sentences)
+                row += "; change {:+.2f} ({:+.2f} to {:+.2f})".format(*change)
             first = first or scores
             click.echo(f"{name}: {row}")
 

@@ -5,7 +5,12 @@ import itertools
 import numpy as np
 
 from treefold_reference.cascade.bio import Bio
-from treefold_reference.linear.chain_crf import Chain, score
+from treefold_reference.linear.chain_crf import Chain
+
+
+def score(chain, labels):
+    edges = sum(chain.edges_into(t)[labels[t - 1], labels[t]] for t in range(1, len(labels)))
+    return float(chain.states[np.arange(len(labels)), labels].sum() + edges)
 
 
 def random_edges(rng, phrase_labels, weighted):

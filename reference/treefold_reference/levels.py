@@ -83,6 +83,11 @@ def tree_to_levels(tree: Tree, rules: HeadRules) -> list[Level]:
     return [*levels, Level(sequence, [])]
 
 
+def chunked_phrases(tree: Tree) -> list[Tree]:
+    """The root counts as a phrase only if it has several children, as in `tree_to_levels`."""
+    return tree.phrases()[1:] if len(tree.children) == 1 else tree.phrases()
+
+
 def sequence_to_tree(sequence: Sequence[Node], rules: HeadRules) -> Tree:
     """Put the symbols under the root. A chunk labelled as the root gives way to its children."""
 

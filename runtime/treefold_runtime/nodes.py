@@ -124,7 +124,7 @@ class Nodes:
         kept = (~absorbed).nonzero()[0]
         return Sequences(nodes[kept], kept.searchsorted(sequences.offsets)), kept
 
-    def forest(
+    def tree_batch(
         self,
         sequences: Sequences,
         sentences: np.ndarray,

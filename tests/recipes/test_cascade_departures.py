@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from recipes.cascade_departures import VARIANTS, EdgeObjective, change_in_f1, main
+from recipes.cascade_departures import VARIANTS, EdgeObjective, main
+from tests.chains import score
 from tests.gradients import assert_gradient
 from tests.reference.linear.test_template_training import BIO, TEMPLATES, examples
 from treefold_reference.linear import chain_crf
 from treefold_reference.linear.grid import to_grid
-from treefold_trees.scoring.brackets import Score, SentenceScore
 
 
 def test_the_objective_with_edge_features_is_the_plain_likelihood_with_the_right_gradient():
@@ -20,7 +20,7 @@ def test_the_objective_with_edge_features_is_the_plain_likelihood_with_the_right
     crf = objective.crf(x)
     chains = [(BIO.constrain(crf.chain(columns)), labels) for columns, labels in data]
     assert any(len(c.edges) > 2 and (c.edges[1] != c.edges[2]).any() for c, _ in chains)
-    plain = sum(chain_crf.log_partition(c) - chain_crf.score(c, labels) for c, labels in chains)
+    plain = sum(chain_crf.log_partition(c) - score(c, labels) for c, labels in chains)
     loss, gradient = objective(x)
     assert loss == pytest.approx(plain)
     assert_gradient(lambda: objective(x)[0], x, gradient, rng, samples=100)
@@ -34,13 +34,3 @@ def test_every_variant_trains_another_model_that_learns_its_trees(golden, tmp_pa
     assert [name for name, _, _ in rows] == list(VARIANTS)
     assert all(float(f1) > 70 for _, f1, _ in rows)
     assert len({weights for _, _, weights in rows}) == len(rows)
-
-
-def test_the_interval_is_paired_and_holds_the_change():
-    def scores(matched):
-        return Score.total([SentenceScore(each, 10, 10) for each in matched])
-
-    before = scores([2, 8] * 50)
-    assert change_in_f1(before, scores([3, 9] * 50)) == pytest.approx((10, 10, 10))
-    change, low, high = change_in_f1(before, scores([2, 10] * 50))
-    assert (change, low, high) == pytest.approx((10, 8, 12), abs=0.5)

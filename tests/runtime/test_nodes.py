@@ -31,7 +31,7 @@ def test_gold_levels_rebuild_the_trees_with_their_heads(golden):
         chunks = np.array(starts), np.array(arities), table.encode(labels)
         sequences, _ = nodes.chunk(sequences, *chunks, level + 1)
     count = len(trees)
-    forest = nodes.forest(sequences, np.arange(count), np.zeros(count), np.zeros(count, bool))
+    forest = nodes.tree_batch(sequences, np.arange(count), np.zeros(count), np.zeros(count, bool))
     assert forest.bracketed([tree.words for tree in trees]) == list(map(str, trees))
     assert [forest.tree(i, tree.words) for i, tree in enumerate(trees)] == trees
     packed = TreeBatch.from_analyses([[Analysis(tree, 0.0)] for tree in trees])

@@ -26,7 +26,7 @@ from treefold._models.options import check_options
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.io.decoding import source_name
 from treefold_trees.model.progress import Progress
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import Spelling, spelling_of
 
 _COUNT = click.IntRange(min=1)
 
@@ -91,7 +91,8 @@ def command(
     found = read_sentences(sources, input_format, encoding, bad if skip_bad else None)
     longest = min(max_length or MAX_TOKENS, MAX_TOKENS)
     usable = islice((each for each in found if 0 < len(each.tokens) <= longest), limit)
-    sentences = [_case(each, keep_tags or input_format == "tagged") for each in usable]
+    spell = spelling_of(opened.manifest)
+    sentences = [_case(each, spell, keep_tags or input_format == "tagged") for each in usable]
     warn_of_skipped(bad)
     if not sentences:
         cause = f"no sentences of at most {longest:,} tokens" if max_length else "no sentences"
@@ -114,10 +115,10 @@ def command(
         raise click.ClickException(f"{model}: the runtime and the reference differ")
 
 
-def _case(sentence: Found, keep_tags: bool) -> Case:
+def _case(sentence: Found, spell: Spelling, keep_tags: bool) -> Case:
     if keep_tags and sentence.tags is None:
         raise input_error(sentence.place, None, "this sentence has no tags to keep")
-    [tokens] = plain_sentences([sentence.tokens])
+    [tokens] = spell([sentence.tokens])
     return Case(sentence.place, tokens, tags=sentence.tags if keep_tags else None)
 
 

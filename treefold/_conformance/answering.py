@@ -51,27 +51,27 @@ def _answer_batch(engine: Engine, cases: Sequence[Case]) -> list[Answer]:
     tags = [case.tags for case in cases if case.tags is not None]
     spans = [[(start, end) for start, end in case.constraints or ()] for case in cases]
     batch = Batch(tokens, tags or None, spans if any(spans) else None)
-    forest = engine.parse(batch, cases[0].options)
+    parsed = engine.parse(batch, cases[0].options)
     found: list[Answer] = [[] for _ in cases]
-    for index, tree in enumerate(forest.bracketed(tokens)):
-        found[forest.sentences[index]].append({"tree": tree, **_facts(forest, index)})
+    for index, tree in enumerate(parsed.bracketed(tokens)):
+        found[parsed.sentences[index]].append({"tree": tree, **_facts(parsed, index)})
     return found
 
 
-def _facts(forest: TreeBatch, index: int) -> dict[str, Any]:
-    """All that the forest says of one tree, except for its brackets."""
-    own = slice(forest.phrase_offsets[index], forest.phrase_offsets[index + 1])
+def _facts(parsed: TreeBatch, index: int) -> dict[str, Any]:
+    """All that the batch says of one tree, except for its brackets."""
+    own = slice(parsed.phrase_offsets[index], parsed.phrase_offsets[index + 1])
     facts: dict[str, Any] = {
-        "heads": forest.heads[own].tolist(),
-        "score": _finite(forest.scores[index]),
-        "fallback": bool(forest.fallbacks[index]),
+        "heads": parsed.heads[own].tolist(),
+        "score": _finite(parsed.scores[index]),
+        "fallback": bool(parsed.fallbacks[index]),
     }
-    if forest.probabilities is not None and not np.isnan(forest.probabilities[own]).all():
-        facts["probabilities"] = [_finite(each) for each in forest.probabilities[own]]
+    if parsed.probabilities is not None and not np.isnan(parsed.probabilities[own]).all():
+        facts["probabilities"] = [_finite(each) for each in parsed.probabilities[own]]
     # A detail that only some trees of a batch have is None in the others.
     details = {
         name: value
-        for name, values in forest.details.items()
+        for name, values in parsed.details.items()
         if (value := values[index]) is not None
     }
     if details:

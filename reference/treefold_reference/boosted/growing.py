@@ -32,7 +32,7 @@ def grow_tree(
             having = having[members[having]]
         # With a penalty near 0, rounding alone can give a gain to an atom that divides nothing.
         if atom is None or len(having) in (0, size):
-            values[node] = np.sign(total) * (abs(total) > penalty)
+            values[node] = np.sign(total) if abs(total) > penalty else 0.0
             continue
         inside = np.zeros_like(members)
         inside[having] = True

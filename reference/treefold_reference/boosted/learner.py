@@ -8,7 +8,7 @@ from treefold_reference.boosted.decision_trees import LEAF, Ensemble
 from treefold_reference.boosted.examples import Columns, FeatureMatrix, LabelExamples
 from treefold_reference.boosted.growing import grow_tree, without_idle_splits
 from treefold_reference.boosted.objective import GRID_BITS, line_search
-from treefold_reference.boosted.sampling import priority_sample, thinning_chances
+from treefold_reference.boosted.sampling import keeping_probabilities, priority_sample
 from treefold_reference.linear.grid import to_grid
 from treefold_trees.settings.boosted import Settings
 
@@ -26,7 +26,7 @@ class Learner:
         self._settings, self._seed = settings, seed
         self._rows, self._bias, self._positives = examples.rows, examples.bias, examples.positives
         self._margins = np.zeros(len(examples.rows), dtype=np.float32)
-        self._weights = examples.bias / 2
+        self._weights = examples.bias / 2  # equation 12, at a margin of 0
 
     def boost(self, matrix: FeatureMatrix, stage: int, penalty: float) -> Ensemble:
         """Add trees until the objective cannot be reduced at this penalty, and return them.
@@ -63,10 +63,10 @@ class Learner:
         """Thin out the examples for a stage, and give its random numbers."""
         rng = np.random.default_rng([*self._seed, stage])
         if limit := self._settings.thinned_bias:
-            chances = thinning_chances(self._bias, self._weights, self._positives, limit)
-            kept = np.flatnonzero(rng.random(len(chances), dtype=np.float32) < chances)
+            probabilities = keeping_probabilities(self._bias, self._weights, self._positives, limit)
+            kept = np.flatnonzero(rng.random(len(probabilities), dtype=np.float32) < probabilities)
             self._rows, self._margins = self._rows[kept], self._margins[kept]
-            self._bias = self._bias[kept] / chances[kept]
+            self._bias = self._bias[kept] / probabilities[kept]
             self._weights = self._bias / (1 + _odds(self._margins))
         return rng
 
@@ -74,7 +74,7 @@ class Learner:
         """Examples and their y·w, such that sums over them estimate equation 13 without bias."""
         size, least = self._settings.sample_size, self._settings.resolution * penalty
         sample, gradients = priority_sample(self._weights, draws, size, least)
-        gradients[sample.searchsorted(self._positives) :] *= -1
+        gradients[sample.searchsorted(self._positives) :] *= -1  # y, by equation 11
         return sample, gradients
 
     def _rate(self, tree: Ensemble, columns: Columns, penalty: float) -> Ensemble:
@@ -89,6 +89,7 @@ class Learner:
         return without_idle_splits(tree)
 
     def _update(self, members: np.ndarray, margins: np.ndarray, value: float) -> None:
+        """Add a confidence to these examples' margins (equation 7), and weigh them again (12)."""
         positives = members.searchsorted(self._positives)
         margins[:positives] += value
         margins[positives:] -= value

@@ -26,14 +26,14 @@ def priority_sample(
     return sample, np.maximum(weights[sample], threshold)
 
 
-def thinning_chances(
+def keeping_probabilities(
     bias: np.ndarray, weights: np.ndarray, positives: int, limit: float
 ) -> np.ndarray:
-    """Each example's chance of staying for the next stage. The first `positives` always stay.
+    """Each example's probability of staying for the next stage. The first `positives` always stay.
 
     Departure: for speed, negatives that are both light and well classified are dropped for good.
     Those that stay take over the bias of the others, up to `limit` each.
     """
-    chances = np.minimum(np.maximum(bias, weights / _EASY) / limit, 1)
-    chances[:positives] = 1
-    return chances
+    probabilities = np.minimum(np.maximum(bias, weights / _EASY) / limit, 1)
+    probabilities[:positives] = 1
+    return probabilities

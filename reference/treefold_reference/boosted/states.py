@@ -8,7 +8,7 @@ from treefold_trees.heads import HeadRules
 from treefold_trees.settings.boosted import Strategy
 from treefold_trees.tree import ROOT
 
-LEFT_TO_RIGHT, RIGHT_TO_LEFT, BOTTOM_UP = STRATEGIES = "l2r", "r2l", "bottom-up"
+LEFT_TO_RIGHT, RIGHT_TO_LEFT, BOTTOM_UP = "l2r", "r2l", "bottom-up"
 
 
 class Item(NamedTuple):

@@ -71,9 +71,8 @@ class Derivations:
             )
             score, ranks = derivation.score + hypothesis.log_probability, (*derivation.ranks, rank)
             fallback = spent and bool(chunks)
-            result.append(
-                Derivation(updated, score, ranks, stalls, fallback or not chunks, fallback)
-            )
+            complete = fallback or not chunks
+            result.append(Derivation(updated, score, ranks, stalls, complete, fallback))
         return result
 
     def _tag(self, bound: float) -> list[Derivation]:

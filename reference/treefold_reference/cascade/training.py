@@ -6,7 +6,7 @@ from dataclasses import replace
 from treefold_reference.cascade.attributes import node_columns
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.cascade.preset import CHUNKER
-from treefold_reference.levels import tree_to_levels
+from treefold_reference.levels import chunked_phrases, tree_to_levels
 from treefold_reference.linear.feature_matrix import Example
 from treefold_reference.linear.template_training import TemplateObjective, TemplateTrainer
 from treefold_trees.heads import HeadRules
@@ -49,5 +49,5 @@ def chunking_examples(
 
 def phrase_labels(trees: Sequence[Tree]) -> tuple[str, ...]:
     """The root is a chunk only where it has several children, or where there is no other."""
-    labels = {node.label for tree in trees for node in tree.phrases()[len(tree.children) == 1 :]}
+    labels = {node.label for tree in trees for node in chunked_phrases(tree)}
     return tuple(sorted(labels)) or (ROOT,)

@@ -49,7 +49,7 @@ class Rules:
         self.unary: list[Outcomes] = [[] for _ in states]
         for number, row in enumerate(self.rows):
             for bit in range(KINDS * KINDS):
-                if row.allowed >> bit & 1:
+                if (row.allowed >> bit) & 1:
                     left, right = row.left * KINDS + bit // KINDS, row.right * KINDS + bit % KINDS
                     if row.right < 0:
                         outcomes = self.unary[left]

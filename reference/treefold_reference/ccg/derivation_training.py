@@ -57,10 +57,10 @@ class DerivationProblem:
             scores = self.fixed_scores(forests)
             for edges, instances, matrix in features:
                 scores[edges] += (matrix @ weights)[instances]
-            log_z, chances = forests.inside_outside(scores)
+            log_z, posteriors = forests.inside_outside(scores)
             loss += sign * log_z
             for edges, instances, matrix in features:
-                gradient += sign * (matrix.T @ np.bincount(instances, chances[edges]))
+                gradient += sign * (matrix.T @ np.bincount(instances, posteriors[edges]))
         return loss, gradient
 
     def fixed_scores(self, forests: Forests) -> np.ndarray:

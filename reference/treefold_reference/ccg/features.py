@@ -115,7 +115,7 @@ class LinearModel:
         tables = []
         for template, keys, weights in zip(self.templates, self.keys, self.weights, strict=True):
             shifts = ATOM_BITS * np.arange(len(template))[::-1, None]
-            columns = (keys >> shifts & 2**ATOM_BITS - 1).tolist()
+            columns = ((keys >> shifts) & (2**ATOM_BITS - 1)).tolist()
             features = zip(*columns, strict=True) if len(template) > 1 else columns[0]
             tables.append(
                 (itemgetter(*template), dict(zip(features, weights.tolist(), strict=True)))

@@ -144,10 +144,10 @@ class Forests:
             inside[first:last] = peaks + np.log(sums)
             shares[edges] = masses / sums[parents]
         tops = slice(self.parents[self.levels[-1].start], None)
-        chances = np.zeros(len(inside))
-        chances[tops] = 1
+        posteriors = np.zeros(len(inside))
+        posteriors[tops] = 1
         for edges in reversed(self.levels):
-            shares[edges] *= chances[self.parents[edges]]
-            np.add.at(chances, self.lefts[edges], shares[edges])
-            np.add.at(chances, self.rights[edges], shares[edges])
+            shares[edges] *= posteriors[self.parents[edges]]
+            np.add.at(posteriors, self.lefts[edges], shares[edges])
+            np.add.at(posteriors, self.rights[edges], shares[edges])
         return float(inside[tops].sum()), shares

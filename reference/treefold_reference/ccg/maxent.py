@@ -73,22 +73,24 @@ class MaxentTagger:
         for labels, context in zip(allowed, self._context_scores(sentence, allowed), strict=True):
             atoms = {"label": labels, "label-1": last[:, None], "label-2": before_last[:, None]}
             scores = context + self.history.scores(atoms)
-            chances = np.exp(scores - scores.max(axis=1, keepdims=True))
-            chances /= chances.sum(axis=1, keepdims=True)
+            transitions = np.exp(scores - scores.max(axis=1, keepdims=True))
+            transitions /= transitions.sum(axis=1, keepdims=True)
             lasts, groups = np.unique(last, return_inverse=True)
             pairs = np.zeros((len(lasts), len(labels)))
-            np.add.at(pairs, groups, alpha[:, None] * chances)
+            np.add.at(pairs, groups, alpha[:, None] * transitions)
             kept = pairs >= self.forward_beam * pairs.max()
-            steps.append((labels, chances, groups, pairs, kept))
+            steps.append((labels, transitions, groups, pairs, kept))
             rows, columns = kept.nonzero()
             before_last, last, alpha = lasts[rows], labels[columns], pairs[kept]
         marginals = np.zeros((len(steps), self.label_count))
         beta = np.ones(len(alpha))
-        for position, (labels, chances, groups, pairs, kept) in reversed(list(enumerate(steps))):
+        for position, (labels, transitions, groups, pairs, kept) in reversed(
+            list(enumerate(steps))
+        ):
             following = np.zeros_like(pairs)
             following[kept] = beta
             marginals[position, labels] = (pairs * following).sum(axis=0)
-            beta = (chances * following[groups]).sum(axis=1)
+            beta = (transitions * following[groups]).sum(axis=1)
         return marginals / marginals.sum(axis=1, keepdims=True)
 
     def log_marginals(self, sentence: Encoded, cutoff: int) -> np.ndarray:

@@ -36,11 +36,6 @@ class Hypothesis(NamedTuple):
     log_probability: float
 
 
-def score(chain: Chain, labels: tuple[int, ...]) -> float:
-    edges = sum(chain.edges_into(t)[labels[t - 1], labels[t]] for t in range(1, len(labels)))
-    return float(chain.states[np.arange(len(labels)), labels].sum() + edges)
-
-
 def forward(chain: Chain) -> np.ndarray:
     """alpha[t, y] = states[t, y] + log sum over y' of exp(alpha[t-1, y'] + edges[y', y])."""
     alpha = chain.states.copy()

@@ -55,8 +55,10 @@ class Chunker:
             if labels := [label for label, value in rough.items() if value > least_odds]:
                 found += [(start, end, label) for label in labels]
                 odds += self._classifier.log_odds(window, labels).values()
-        chances = to_grid(np.exp(-np.logaddexp(0, -np.array(odds))), PROBABILITY_BITS).tolist()
-        proposals = [Proposal(*found[n], chances[n], odds[n]) for n in range(len(found))]
+        probabilities = to_grid(
+            np.exp(-np.logaddexp(0, -np.array(odds))), PROBABILITY_BITS
+        ).tolist()
+        proposals = [Proposal(*found[n], probabilities[n], odds[n]) for n in range(len(found))]
         return sorted(
             proposals, key=lambda each: (-each.log_odds, each.start, each.end, each.label)
         )

@@ -9,6 +9,8 @@ the sequence every attribute is `BOUNDARY`.
 import re
 from collections.abc import Callable, Iterable, Sequence
 
+import msgspec
+
 from treefold_reference.levels import Node
 from treefold_trees.settings.window import Atom, Template
 
@@ -27,10 +29,11 @@ _ATOM = re.compile(r"(\w+)(?:\[([bei])([+-]\d+)?\])?")
 
 def parse_templates(text: str) -> tuple[Template, ...]:
     """Read templates written as `symbol[b-1] symbol[e] rhs`, separated by commas."""
-    return tuple(
-        tuple((name, anchor or SPAN, int(step or 0)) for name, anchor, step in _ATOM.findall(each))
+    templates = [
+        [(name, anchor or SPAN, int(step or 0)) for name, anchor, step in _ATOM.findall(each)]
         for each in text.split(",")
-    )
+    ]
+    return msgspec.convert(templates, tuple[Template, ...])
 
 
 def atoms_of(templates: Iterable[Template]) -> list[Atom]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from treefold_reference.checkpoint import checkpoint_path
-from treefold_reference.levels import Level, tree_to_levels
+from treefold_reference.levels import Level, chunked_phrases, tree_to_levels
 from treefold_reference.linear.grid import to_grid
 from treefold_reference.window.candidates import Scanner, unary_chain
 from treefold_reference.window.examples import Examples, Samples
@@ -32,11 +32,6 @@ class Fitted(NamedTuple):
     features: np.ndarray
     weights: np.ndarray
     bias: float
-
-
-def chunked_phrases(tree: Tree) -> list[Tree]:
-    """The root counts as a phrase only if it has several children, as in `tree_to_levels`."""
-    return tree.phrases()[len(tree.children) == 1 :]
 
 
 def rules_of(trees: Sequence[Tree]) -> list[tuple[str, Side]]:

@@ -84,7 +84,7 @@ class _Groups:
                 pieces.append(replace(group, low=("head", 1)))
                 numbers.append(number)
         self._numbers = np.array(numbers)
-        space = np.array([len(_ANCHORS) * (piece.of == "terminals") for piece in pieces])
+        space = np.array([len(_ANCHORS) if piece.of == "terminals" else 0 for piece in pieces])
         inside = np.array([piece.of == "children" for piece in pieces])
         self._lows = space + np.where(inside, _FIRST, _START)
         self._highs = space + np.where(inside, _LAST, _END)

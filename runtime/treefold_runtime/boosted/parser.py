@@ -53,7 +53,8 @@ class BoostedParser:
         cuts = self._cuts(_flags(table, self._conventions.punctuation)[tags[kept]], kept_offsets)
         first_pieces = cuts.searchsorted(kept_offsets)
         pieces = lengths_of(first_pieces)
-        budgets = (min(msgspec.convert(options, Options).budget, 1 << 60) // pieces).repeat(pieces)
+        budget = min(msgspec.convert(options, Options).budget, 1 << 60)
+        budgets = (budget // pieces).repeat(pieces)
         results, phrases = self._search(table, tags, words, kept, cuts, budgets)
         costs, scored, unproven, forced = np.add.reduceat(results, first_pieces[:-1], axis=1)
         labels, starts, ends, heads, phrase_offsets = self._restore(

@@ -22,7 +22,7 @@ class _Agenda:
 
     def push(self, sentences: np.ndarray, costs: np.ndarray, inferences: Inferences) -> None:
         entries = np.ravel_multi_index(inferences, self._shape)
-        self._arrivals.append((sentences << _COST_BITS | costs, entries))
+        self._arrivals.append(((sentences << _COST_BITS) | costs, entries))
 
     def settle(self, bounds: np.ndarray) -> None:
         """Sort in what was pushed and costs less than its sentence's bound."""
@@ -30,7 +30,7 @@ class _Agenda:
             return
         keys, entries = map(np.concatenate, zip(*self._arrivals, strict=True))
         self._arrivals = []
-        kept = (keys & _UNBOUNDED < bounds[keys >> _COST_BITS]).nonzero()[0]
+        kept = ((keys & _UNBOUNDED) < bounds[keys >> _COST_BITS]).nonzero()[0]
         # A stable sort merges a sorted run in linear time.
         keys = np.concatenate([self._keys, keys[kept]])
         order = keys.argsort(kind="stable")

@@ -47,11 +47,11 @@ class Cascade:
         else:
             finished = search.beam(beam, width, margin, np.full(len(batch.tokens), -np.inf))
         best = best_of_groups(finished.sentences, -finished.scores, nbest)
-        return search.nodes.forest(*finished.take(best))
+        return search.nodes.tree_batch(*finished.take(best))
 
     def parse_greedily(self, batch: Batch, scorers: Scorers) -> TreeBatch:
         search = self.search(batch, scorers)
-        return search.nodes.forest(*search.greedy(), all_used=True)
+        return search.nodes.tree_batch(*search.greedy(), all_used=True)
 
     def search(self, batch: Batch, scorers: Scorers) -> Search:
         tokens = Tokens.of(batch.tokens)
@@ -76,9 +76,9 @@ def _greedy_bounds(search: Search) -> np.ndarray:
 
 def _distinct(finished: Finished, nodes: Nodes) -> Finished:
     """The best derivation of each tree, in the order given."""
-    forest = nodes.forest(*finished)
-    shapes = _hashes(forest.phrase_offsets, forest.labels, forest.starts, forest.ends)
-    trees = hashed([forest.sentences, shapes, _hashes(forest.tag_offsets, forest.tags)])
+    parsed = nodes.tree_batch(*finished)
+    shapes = _hashes(parsed.phrase_offsets, parsed.labels, parsed.starts, parsed.ends)
+    trees = hashed([parsed.sentences, shapes, _hashes(parsed.tag_offsets, parsed.tags)])
     return finished.take(np.sort(best_of_groups(trees, -finished.scores, 1)))
 
 

@@ -181,7 +181,8 @@ class Search:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each derivation's stalls in a row, whether it ends here, and whether as a fallback."""
         highest = np.maximum.reduceat(labels, offsets[:-1])
-        stalls = (stalls + 1) * (highest < len(self.label_symbols))
+        shortens = highest >= len(self.label_symbols)  # it has an I label
+        stalls = np.where(shortens, 0, stalls + 1)
         chunked = highest > 0
         spent = (stalls >= self.limits.most_stalls) | (level >= self.limits.most_levels)
         if level > self.limits.most_work:  # no sequence is longer than its sentence

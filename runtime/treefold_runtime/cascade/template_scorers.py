@@ -38,8 +38,8 @@ class _TemplateBatch:
     def __init__(self, scorers: TemplateScorers, tokens: Tokens, nodes: Nodes) -> None:
         self._scorers, self._tokens, self._nodes = scorers, tokens, nodes
         crfs = scorers.base, scorers.upper
-        self._words = [look_up(crf.vocabulary, tokens.words) for crf in crfs]
-        self._symbols = [look_up(crf.vocabulary, nodes.head_table.symbols) for crf in crfs]
+        self._words = {crf: look_up(crf.vocabulary, tokens.words) for crf in crfs}
+        self._symbols = {crf: look_up(crf.vocabulary, nodes.head_table.symbols) for crf in crfs}
         self._opens = np.zeros(len(tokens.words) + 1, dtype=bool)  # the token starts a sentence
         self._opens[tokens.offsets] = True
         self._pp = nodes.head_table.numbers.get(scorers.pp_label, -1)
@@ -70,7 +70,7 @@ class _TemplateBatch:
         self, sequences: Sequences, level: int
     ) -> tuple[dict[str, np.ndarray], np.ndarray]:
         nodes, crf = self._nodes, self._crf(level)
-        words, symbols = self._words[level > 1], self._symbols[level > 1]
+        words, symbols = self._words[crf], self._symbols[crf]
         padded, places = sequences.padded(crf.reach)
         columns = {"symbol": symbols[nodes.symbol[padded]], "head": words[nodes.token[padded]]}
         if set(crf.attributes) - set(columns):
@@ -86,7 +86,7 @@ class _TemplateBatch:
         """The scores of the nodes `at`, which stand at `places` in the columns."""
         nodes, crf = self._nodes, self._crf(level)
         scores = crf.scores(columns, places)
-        daughters = self._symbols[level > 1][nodes.symbol[nodes.children_of(at)]]
+        daughters = self._symbols[crf][nodes.symbol[nodes.children_of(at)]]
         crf.add_daughters(scores, columns["symbol"][places], daughters, nodes.arity[at])
         return scores
 

@@ -200,7 +200,7 @@ class Charts:
             left_states, right_states = self.state[left], self.state[right]
             pairs, rules = self.grammar.matches((left_states // KINDS)[row], right_states // KINDS)
             bits = left_states[row[pairs]] % KINDS * KINDS + right_states[pairs] % KINDS
-            is_allowed = self.grammar.allowed[rules] >> bits & 1 != 0
+            is_allowed = ((self.grammar.allowed[rules] >> bits) & 1) != 0
             pairs, rules = pairs[is_allowed], rules[is_allowed]
             parents = cells[place[block[row[pairs]] % len(place)]]
             found.append(Edges(parents, rules, left[row[pairs]], right[pairs]))

@@ -35,9 +35,9 @@ def punctuation_spans(tokens: Tokens, marks: Marks) -> np.ndarray:
 
 
 def chunk_spans(tokens: Tokens, chunker: MaxentTagger, cutoff: int) -> np.ndarray:
-    token, label, chance = chunker.marginals(tokens, cutoff)
+    token, label, probability = chunker.marginals(tokens, cutoff)
     table = np.zeros((len(tokens), chunker.label_count))
-    table[token, label] = np.rint(chance * GRID)
+    table[token, label] = np.rint(probability * GRID)
     labels = table.argmax(axis=1)
     in_chunk = labels != _OUTSIDE_CHUNK
     continues = (labels == _INSIDE_CHUNK) & (tokens.position > 0) & np.roll(in_chunk, 1)

@@ -60,26 +60,28 @@ class MaxentTagger:
             arc_starts, source = offsets_of(counts)[:-1], going.repeat(counts)
             candidate = ranges(firsts[token], counts)
             history = {"label-1": (last, source), "label-2": (before_last, source)}
-            chances = scores[candidate] + self._history(label=labels[candidate], **history)
-            chances = np.exp(chances - np.maximum.reduceat(chances, arc_starts).repeat(counts))
-            chances /= np.add.reduceat(chances, arc_starts).repeat(counts)
+            transitions = scores[candidate] + self._history(label=labels[candidate], **history)
+            transitions = np.exp(
+                transitions - np.maximum.reduceat(transitions, arc_starts).repeat(counts)
+            )
+            transitions /= np.add.reduceat(transitions, arc_starts).repeat(counts)
             # States that agree in their sentence and last label lead to the same new states.
             keys = sentence[going] * (self.label_count + 1) + last[going]
             _, leaders, groups = np.unique(keys, return_index=True, return_inverse=True)
             target = ranges(offsets_of(counts[leaders])[groups], counts)
-            reached = np.bincount(target, alpha[source] * chances)
+            reached = np.bincount(target, alpha[source] * transitions)
             origin = going[leaders].repeat(counts[leaders])
             peaks = np.zeros(len(starts))
             np.maximum.at(peaks, sentence[origin], reached)
             is_kept = reached >= self._beam * peaks[sentence[origin]]
             chosen = ranges(firsts[token[leaders]], counts[leaders])[is_kept]
             live = is_kept[target]
-            arcs = source[live], (is_kept.cumsum() - 1)[target[live]], chances[live]
+            arcs = source[live], (is_kept.cumsum() - 1)[target[live]], transitions[live]
             origin, is_final = origin[is_kept], lengths[sentence] <= position
             sentence, before_last, last = sentence[origin], last[origin], labels[chosen]
             alpha = reached[is_kept]
             steps.append((arcs, is_final, chosen, alpha))
         beta = np.ones(len(alpha))
-        for (source, target, chances), is_final, chosen, alpha in reversed(steps):
+        for (source, target, transitions), is_final, chosen, alpha in reversed(steps):
             np.add.at(masses, chosen, alpha * beta)
-            beta = np.bincount(source, chances * beta[target], len(is_final)) + is_final
+            beta = np.bincount(source, transitions * beta[target], len(is_final)) + is_final

@@ -1,4 +1,4 @@
-"""The runtime parser: tagged sentences in, derivations out as a forest."""
+"""The runtime parser: tagged sentences in, derivations out as a batch of trees."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
@@ -77,7 +77,9 @@ class Parser:
             spans = given[(first <= given[:, 0]) & (given[:, 0] < last)] - first
             parts.append(_fragments(self._fill(tokens, spans, chosen), is_whole[group]))
             parts[-1].nodes[:3] += first
-        return self._forest(_Fragments(*map(np.hstack, zip(*parts, strict=True))), sentence_offsets)
+        return self._tree_batch(
+            _Fragments(*map(np.hstack, zip(*parts, strict=True))), sentence_offsets
+        )
 
     def supertag(self, words: Sequence[Sequence[str]], tags: Sequence[Sequence[str]]) -> Candidates:
         """Every category that the search could use, with tokens counted through the sentences."""
@@ -128,7 +130,7 @@ class Parser:
         search(charts, candidates, given, np.concatenate(guessed), settings, options, beams)
         return viterbi
 
-    def _forest(self, fragments: _Fragments, sentence_offsets: np.ndarray) -> TreeBatch:
+    def _tree_batch(self, fragments: _Fragments, sentence_offsets: np.ndarray) -> TreeBatch:
         nodes, firsts = fragments.nodes, offsets_of(fragments.sizes)[:-1]
         sentence = sentence_offsets.searchsorted(nodes[0, firsts], "right") - 1
         starts_tree = fragments.is_alternative | (np.diff(sentence, prepend=-1) != 0)

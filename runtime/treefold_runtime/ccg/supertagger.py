@@ -40,13 +40,13 @@ class Supertagger:
         found = []
         for cutoff in dict.fromkeys(cutoff for _, cutoff in levels):
             floors = {i: math.log(beta) for i, (beta, own) in enumerate(levels) if own == cutoff}
-            token, category, chance = self._log_probabilities(tokens, cutoff, min(floors.values()))
+            token, category, logs = self._log_probabilities(tokens, cutoff, min(floors.values()))
             best = np.full(len(tokens), -np.inf)
-            np.maximum.at(best, token, chance)
-            ratio, level = chance - best[token], np.full(len(token), len(levels))
+            np.maximum.at(best, token, logs)
+            ratio, level = logs - best[token], np.full(len(token), len(levels))
             for number, floor in reversed(floors.items()):
                 level[ratio >= floor] = number
-            close = Candidates(token, category, chance, ratio, level).take(level < len(levels))
+            close = Candidates(token, category, logs, ratio, level).take(level < len(levels))
             found.append(close.take(best_of_groups(close.token, -close.log_ratio, most)))
         joined = Candidates(*map(np.concatenate, zip(*found, strict=True)))
         pairs = joined.token * self._category_count + joined.category
@@ -57,20 +57,20 @@ class Supertagger:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Token, category and value, for at least the categories whose ratio reaches `floor`."""
         if isinstance(self._source, MaxentTagger):
-            token, category, chance = self._source.marginals(tokens, cutoff)
-            possible = chance > 0
-            return token[possible], category[possible], _on_grid(np.log(chance[possible]))
+            token, category, marginal = self._source.marginals(tokens, cutoff)
+            possible = marginal > 0
+            return token[possible], category[possible], _on_grid(np.log(marginal[possible]))
         parts, first = [], 0
         for block in self._source(tokens):
             logits = block.astype(np.float64)
             logits -= logits.max(axis=1, keepdims=True)
             places = np.flatnonzero(logits >= floor - 2 / GRID)
             token, category = np.divmod(places, logits.shape[1])
-            chance = logits.take(places) - np.log(np.exp(logits, out=logits).sum(axis=1))[token]
-            parts.append((token + first, category, _on_grid(chance)))
+            logs = logits.take(places) - np.log(np.exp(logits, out=logits).sum(axis=1))[token]
+            parts.append((token + first, category, _on_grid(logs)))
             first += len(block)
-        token, category, chance = map(np.concatenate, zip(*parts, strict=True))
-        return token, category, chance
+        token, category, logs = map(np.concatenate, zip(*parts, strict=True))
+        return token, category, logs
 
 
 def _on_grid(values: np.ndarray) -> np.ndarray:

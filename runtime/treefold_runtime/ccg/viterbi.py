@@ -155,8 +155,8 @@ class Viterbi:
                 marked.append((layer, Edges(*(column[rows].astype(np.intp) for column in edges))))
                 mark(np.concatenate(marked[-1][1][2:]))
         if is_due[1, BINARY]:
-            entries, chances = map(np.concatenate, zip(*charts.leaves, strict=True))
-            self._score_leaves(entries[is_marked[entries]], chances[is_marked[entries]])
+            entries, logs = map(np.concatenate, zip(*charts.leaves, strict=True))
+            self._score_leaves(entries[is_marked[entries]], logs[is_marked[entries]])
         for layer, edges in reversed(marked):
             (self._score_binary if layer == BINARY else self._score_unary)(edges)
 

@@ -53,7 +53,7 @@ class WindowParser:
             if len(missing := parses.missing()):
                 search.run(missing, attempt)
         partial_parses = ~parses.full
-        return nodes.forest(
+        return nodes.tree_batch(
             parses.sequences(),
             np.arange(len(batch.tokens)),
             parses.scores,

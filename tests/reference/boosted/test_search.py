@@ -1,13 +1,14 @@
 import zlib
+from typing import get_args
 
 import numpy as np
 import pytest
 
 from tests.reference.boosted.support import logic_of
 from treefold_reference.boosted.search import COST_UNITS, Agenda, inference_costs, search
-from treefold_reference.boosted.states import STRATEGIES
 from treefold_reference.boosted.tuned.rules import RuleLogic
 from treefold_reference.boosted.tuned.search import search_in_turns
+from treefold_trees.settings.boosted import Strategy
 
 
 def random_scorer(seed):
@@ -40,7 +41,7 @@ def all_costs(logic, length, score):
     return costs
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", get_args(Strategy))
 def test_search_returns_the_optimum_found_by_enumeration(strategy):
     beats_greedy = 0
     for seed in range(6):
@@ -72,7 +73,7 @@ def test_the_cost_is_the_log_loss_of_a_positive_example():
     assert costs == pytest.approx([3.048587, 0.693147, 0.126928], abs=2e-6)
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", get_args(Strategy))
 def test_a_state_with_no_candidates_still_ends_in_a_parse(strategy):
     logic = RuleLogic(**vars(logic_of(strategy)), parts={}, rules={})
     path = run(logic, 4, random_scorer(0), 100).path

@@ -1,10 +1,12 @@
 import random
+from typing import get_args
 
 import pytest
 
 from tests.reference.boosted.support import logic_of, short_trees, tree_of
 from treefold_reference.boosted.paths import correct_path
-from treefold_reference.boosted.states import STRATEGIES, Inference
+from treefold_reference.boosted.states import Inference
+from treefold_trees.settings.boosted import Strategy
 
 TREE = tree_of("(S (NP (NNS Owls)) (VP (VBP hunt) (PP (IN at) (NP (NN dusk)))))")
 
@@ -63,7 +65,7 @@ def test_bottom_up_takes_a_random_one_of_its_correct_paths():
     assert len(paths) == 4
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", get_args(Strategy))
 def test_every_correct_inference_is_a_candidate(strategy):
     for tree in short_trees(15):
         labels = sorted({node.label for node in tree.phrases()})

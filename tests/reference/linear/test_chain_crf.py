@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.chains import enumerate_sequences, random_chain, random_edges
+from tests.chains import enumerate_sequences, random_chain, random_edges, score
 from tests.gradients import assert_gradient
 from treefold_reference.linear import chain_crf
 from treefold_reference.linear.chain_loss import chain_loss
@@ -27,9 +27,7 @@ def test_viterbi_and_forward_backward_match_enumeration(chain):
         states[np.arange(len(y)), y] += np.exp(log_p)
         np.add.at(edges, (y[:-1], y[1:]), np.exp(log_p))
     assert chain_crf.viterbi(chain) == best
-    assert chain_crf.score(chain, best) - chain_crf.log_partition(chain) == pytest.approx(
-        log_probability
-    )
+    assert score(chain, best) - chain_crf.log_partition(chain) == pytest.approx(log_probability)
     for found, expected in zip(chain_crf.marginals(chain), (states, edges), strict=True):
         np.testing.assert_allclose(found, expected, atol=1e-12)
 

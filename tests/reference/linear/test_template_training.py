@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.chains import score
 from tests.gradients import assert_gradient
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.linear import chain_crf
@@ -42,7 +43,7 @@ def test_the_objective_is_the_plain_likelihood_with_the_right_gradient(min_count
     x = to_grid(rng.standard_normal(len(objective.scale)), 8)
     crf = objective.crf(x)
     chains = [(BIO.constrain(crf.chain(columns)), labels) for columns, labels in data]
-    plain = sum(chain_crf.log_partition(c) - chain_crf.score(c, labels) for c, labels in chains)
+    plain = sum(chain_crf.log_partition(c) - score(c, labels) for c, labels in chains)
     loss, gradient = objective(x)
     assert loss == pytest.approx(plain)
     assert_gradient(lambda: objective(x)[0], x, gradient, rng, samples=60)

@@ -6,12 +6,13 @@ import pytest
 
 from tests.trees.ccg.notation import deep_derivation, derivation
 from tests.trees.random_trees import awkward_token
-from treefold_trees.ccg.auto import format_auto, format_derivation, parse_derivation, read_auto
+from treefold_trees.ccg.auto import format_auto, format_derivation, parse_auto, parse_derivation
 from treefold_trees.ccg.categories import TOP, category
 from treefold_trees.ccg.corpus import read_ccg
 from treefold_trees.ccg.derivation import Derivation
 from treefold_trees.ccg.grammar import Grammar, violation
 from treefold_trees.errors import InputError
+from treefold_trees.io.decoding import read_lines
 from treefold_trees.words.escaping import restore_brackets
 
 AUTO = r"""ID=birds.1 PARSER=GOLD NUMPARSE=1
@@ -83,7 +84,7 @@ def test_any_token_and_any_fragments_round_trip(tmp_path):
     ]
     path = tmp_path / "random.auto"
     path.write_text("".join(f"{format_auto(each, 1)}\n" for each in originals), encoding="utf-8")
-    assert list(read_auto(path)) == originals
+    assert list(parse_auto(read_lines(path), "random")) == originals
     for each in originals:
         assert Derivation.from_tree(each.to_tree(), each.tags) == each
         assert pickle.loads(pickle.dumps(each)) == each

@@ -1,9 +1,7 @@
 """The boosted decision tree parser."""
 
-from collections.abc import Callable, Sequence
-from importlib import import_module
-
-from treefold._models.families import Family, Option, ReportJob, Table, TrainingJob
+from treefold._families.deferred import deferred
+from treefold._models.families import Family, Option
 from treefold_trees.model.engine import Engine
 from treefold_trees.model.file import ModelFile
 
@@ -16,33 +14,11 @@ def _runtime(model: ModelFile) -> Engine:
     return BoostedParser(model)
 
 
-def _reference(model: ModelFile) -> Engine:
-    from treefold_reference.boosted.tuned.parser import open_parser
-
-    return open_parser(model)
-
-
-def _train(job: TrainingJob, model: ModelFile) -> None:
-    from treefold._families.boosted.training import train
-
-    train(job, model)
-
-
-def _describe(model: ModelFile, label: str | None) -> Sequence[Table]:
-    from treefold._families.boosted.description import describe
-
-    return describe(model, label)
-
-
-def _report(name: str) -> Callable[[ReportJob], Sequence[Table]]:
-    return lambda job: getattr(import_module(f"{__name__}.reports"), name)(job)
-
-
 FAMILY = Family(
     name="boosted",
     runtime=_runtime,
-    reference=_reference,
-    train=_train,
+    reference=deferred("treefold_reference.boosted.tuned.parser:open_parser"),
+    train=deferred(f"{__name__}.training:train"),
     options=(
         Option(
             "budget",
@@ -62,8 +38,11 @@ FAMILY = Family(
         Option("max_length", int, "Train on sentences of at most this many tokens.", minimum=1),
         Option("penalty", float, "Strength of the L1 penalty.", minimum=0),
     ),
-    reports={name: _report(name) for name in ("strategies", "curve", "search", "widths")},
-    describe=_describe,
+    reports={
+        name: deferred(f"{__name__}.reports:{name}")
+        for name in ("strategies", "curve", "search", "widths")
+    },
+    describe=deferred(f"{__name__}.description:describe"),
     verified_options=({"budget": 0}, {}),
     flat_details=lambda labels: {"optimal": False, "inferences": 0},
 )

@@ -8,6 +8,7 @@ from time import process_time
 import numpy as np
 
 from treefold._families.boosted.training import Boosting, exported, parse_trees, tagger_tags
+from treefold._families.bootstrap import CHANGE_COLUMNS, f1_change
 from treefold._models.families import ReportJob, Table
 from treefold_reference.boosted.preprocessing import preprocess
 from treefold_reference.boosted.training import FIRST_CHECKED
@@ -19,34 +20,37 @@ from treefold_trees.model.file import ModelFile
 from treefold_trees.scoring.brackets import score
 from treefold_trees.settings.boosted import Conventions, Options
 from treefold_trees.tree import Tree
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import spelling_of
 
 _SHORT = 15  # tokens, as in the paper
 _WIDEST = 5  # children, as in the paper
 
 
 def strategies(job: ReportJob) -> Sequence[Table]:
-    """Table 2, with the shares of section 4.1."""
-    gold, models, rows = _short(job.gold), [job.model, *job.others], []
+    """Table 2, with the shares of section 4.1. Each model's F1 is compared with the first's."""
+    gold, models = _short(job.gold), [job.model, *job.others]
+    rows, sentences = [], []
     for done, model in enumerate(models):
         job.progress("parsing", done, len(models), model.source)
-        parser, batch, trained = BoostedParser(model), _untagged(gold), read_model(model)
+        parser, batch, trained = BoostedParser(model), _untagged(model, gold), read_model(model)
         greedy = parser.parse(batch, {"budget": 0})
-        trees, forest = parse_trees(parser, batch, model.settings(Options, "defaults").budget)
-        scores, proven = score(gold, trees), np.array(forest.details["optimal"])
-        settings, active = trained.settings, trained.active_features
-        rows.append(
-            (
-                *(_name(model), settings.strategy, settings.features),
-                *(f"{settings.penalty:.3g}", active, scores.recall, scores.precision, scores.f1),
-                *(_percent(proven), _percent(proven & (greedy.scores == forest.scores))),
-            )
-        )
-    columns = (
-        *("model", "strategy", "features", "penalty", "active features", "recall", "precision"),
-        *("F1", "% proven optimal", "% greedy is optimal"),
-    )
-    return [Table(f"Strategies, on {_described(gold)}", columns, rows)]
+        trees, parsed = parse_trees(parser, batch, model.settings(Options, "defaults").budget)
+        scores, proven = score(gold, trees), np.array(parsed.details["optimal"])
+        sentences.append(scores.sentences)
+        row: dict[str, str | float] = {
+            "model": _name(model),
+            "strategy": trained.settings.strategy,
+            "features": trained.settings.features,
+            "penalty": f"{trained.settings.penalty:.3g}",
+            "active features": trained.active_features,
+            "recall": scores.recall,
+            "precision": scores.precision,
+            "F1": scores.f1,
+            "% proven optimal": _percent(proven),
+            "% greedy is optimal": _percent(proven & (greedy.scores == parsed.scores)),
+        }
+        rows.append((*row.values(), *f1_change(sentences[0], scores.sentences)))
+    return [Table(f"Strategies, on {_described(gold)}", (*row, *CHANGE_COLUMNS), rows)]
 
 
 def curve(job: ReportJob) -> Sequence[Table]:
@@ -54,7 +58,7 @@ def curve(job: ReportJob) -> Sequence[Table]:
     gold, rows = _short(job.gold), []
     for model in (job.model, *job.others):
         trained, boosting = read_model(model), model.settings(Boosting, "boosting")
-        sentences = _untagged(gold).tokens
+        sentences = _untagged(model, gold).tokens
         batch = Batch(sentences, tagger_tags(model, sentences))
         for number, stage in enumerate(boosting.stages[: boosting.stage + 1]):
             if stage.penalty <= FIRST_CHECKED or number == boosting.stage:
@@ -68,16 +72,16 @@ def curve(job: ReportJob) -> Sequence[Table]:
 
 def search(job: ReportJob) -> Sequence[Table]:
     """What a larger budget buys, on sentences of any length."""
-    parser, batch, rows = BoostedParser(job.model), _untagged(job.gold), []
+    parser, batch, rows = BoostedParser(job.model), _untagged(job.model, job.gold), []
     default = job.model.settings(Options, "defaults").budget
     budgets = sorted({0, default // 5, default})
     for done, budget in enumerate(budgets):
         job.progress("parsing", done, len(budgets), f"budget {budget}")
         started = process_time()
-        trees, forest = parse_trees(parser, batch, budget)
+        trees, parsed = parse_trees(parser, batch, budget)
         rate = round(len(trees) / max(process_time() - started, 1e-6))
-        shares = _percent(np.array(forest.details["optimal"])), _percent(forest.fallbacks)
-        inferences = round(sum(forest.details["inferences"]) / len(trees))
+        shares = _percent(np.array(parsed.details["optimal"])), _percent(parsed.fallbacks)
+        inferences = round(sum(parsed.details["inferences"]) / len(trees))
         rows.append((budget, score(job.gold, trees).f1, *shares, inferences, rate))
     columns = ("budget", "F1", "% proven optimal", "% fallback", "inferences", "sentences/s")
     return [Table(f"Search, on {len(job.gold):,} sentences", columns, rows)]
@@ -106,8 +110,8 @@ def _short(gold: Sequence[Tree]) -> list[Tree]:
     return short
 
 
-def _untagged(gold: Sequence[Tree]) -> Batch:
-    return Batch(plain_sentences([tree.words for tree in gold]))
+def _untagged(model: ModelFile, gold: Sequence[Tree]) -> Batch:
+    return Batch(spelling_of(model.manifest)(tree.words for tree in gold))
 
 
 def _described(gold: Sequence[Tree]) -> str:

@@ -47,6 +47,8 @@ class Boosting:
 
 def train(job: TrainingJob, model: ModelFile) -> None:
     settings = replace(PRESETS[job.preset], **job.options)
+    if job.preset == "paper":
+        model.manifest["respell"] = False
     trees, dev = _short(job.train, settings.max_length, "training"), []
     # A penalty that the user gives is not the development set's to choose.
     if "penalty" not in job.options:
@@ -59,10 +61,8 @@ def train(job: TrainingJob, model: ModelFile) -> None:
         trees, dev = _retagged(model, trees), _retagged(model, dev)
     job.progress("collecting examples", 0, None, f"{len(trees)} sentences")
     untrained, examples = prepared(trees, job.head_rules, settings, job.seed)
-    last_penalty, map_labels = (
-        None if dev else settings.penalty,
-        partial(ordered_map, jobs=job.jobs),
-    )
+    last_penalty = None if dev else settings.penalty
+    map_labels = partial(ordered_map, jobs=job.jobs)
     stages = boost(
         untrained, examples, job.seed, last_penalty, job.checkpoints, job.progress, map_labels
     )
@@ -105,9 +105,9 @@ def exported(trained: BoostedModel) -> ModelFile:
 
 
 def parse_trees(parser: BoostedParser, batch: Batch, budget: int) -> tuple[list[Tree], TreeBatch]:
-    """The trees, and the forest that holds their scores and details."""
-    forest = parser.parse(batch, {"budget": budget})
-    return [forest.tree(i, words) for i, words in enumerate(batch.tokens)], forest
+    """The trees, and the batch that holds their scores and details."""
+    parsed = parser.parse(batch, {"budget": budget})
+    return [parsed.tree(i, words) for i, words in enumerate(batch.tokens)], parsed
 
 
 def _retagged(model: ModelFile, trees: Sequence[Tree]) -> list[Tree]:

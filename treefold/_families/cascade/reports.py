@@ -4,9 +4,11 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from treefold._families.bootstrap import CHANGE_COLUMNS, f1_change
 from treefold._families.cascade.engines import reference, runtime
 from treefold._models.families import ReportJob, Table
 from treefold_reference.cascade.chunker import TemplateChunker
@@ -16,17 +18,29 @@ from treefold_reference.linear.chain_crf import viterbi
 from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_reference.tagging.neural import NeuralTagger
 from treefold_reference.tagging.templates import TemplateTagger
+from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
-from treefold_trees.scoring.brackets import score
+from treefold_trees.scoring.brackets import Score, percent, score
 from treefold_trees.settings.cascade import DRAFT, FULL, CascadeSettings
 from treefold_trees.tree import Tree, fold
 from treefold_trees.tree_batch import TreeBatch
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import spelling_of
 
 _BEAMS = (1, 2, 3, 4, 5, 10)
+_PAPER_BEAM = 4  # with which the others are compared
 _BATCH = 500
 _MEASURES = ("recall", "precision", "F1", "tagging", "CPU seconds")
+
+
+class _Run(NamedTuple):
+    score: Score
+    seconds: float
+
+    @property
+    def measures(self) -> tuple[float, ...]:
+        score = self.score
+        return score.recall, score.precision, score.f1, score.tagging_accuracy, self.seconds
 
 
 def chunking(job: ReportJob) -> Sequence[Table]:
@@ -46,7 +60,7 @@ def chunking(job: ReportJob) -> Sequence[Table]:
     counts = [(label, count, found[label], right[label]) for label, count in gold.most_common()]
     counts.append(("all", gold.total(), found.total(), right.total()))
     rows: list[Sequence[str | int | float]] = [
-        (label, n, _percent(hits, n), _percent(hits, guessed), _percent(2 * hits, n + guessed))
+        (label, n, percent(hits, n), percent(hits, guessed), percent(2 * hits, n + guessed))
         for label, n, guessed, hits in counts
     ]
     return [
@@ -56,15 +70,18 @@ def chunking(job: ReportJob) -> Sequence[Table]:
 
 def beam(job: ReportJob) -> Sequence[Table]:
     """Table 5, through the runtime. A tuned model's table says which network each beam uses."""
-    parser = runtime(job.model)
+    parser, runs = runtime(job.model), {}
+    for done, width in enumerate(_BEAMS, 1):
+        runs[width] = _run(partial(parser.parse, options={"beam": width, "nbest": 1}), job)
+        job.progress("beams", done, len(_BEAMS), "")
     has_draft = parser.greedy_scorers is not parser.scorers
     rows: list[Sequence[str | float]] = []
-    for done, width in enumerate(_BEAMS, 1):
-        measures = _measure(partial(parser.parse, options={"beam": width, "nbest": 1}), job.gold)
+    for width, run in runs.items():
         network = ["draft" if width == 1 else "full"] if has_draft else []
-        rows.append((width, *measures, *network))
-        job.progress("beams", done, len(_BEAMS), "")
-    return [Table("Beam width", ("beam", *_MEASURES, *(["network"] if has_draft else [])), rows)]
+        change = f1_change(runs[_PAPER_BEAM].score.sentences, run.score.sentences)
+        rows.append((width, *run.measures, *network, *change))
+    columns = ("beam", *_MEASURES, *(["network"] if has_draft else []), *CHANGE_COLUMNS)
+    return [Table("Beam width", columns, rows)]
 
 
 def networks(job: ReportJob) -> Sequence[Table]:
@@ -74,7 +91,7 @@ def networks(job: ReportJob) -> Sequence[Table]:
     if parser.greedy_scorers is not parser.scorers:
         named["draft"] = parser.greedy_scorers
     rows: list[Sequence[str | float]] = [
-        (name, *_measure(partial(parser.parse_greedily, scorers=scorers), job.gold))
+        (name, *_run(partial(parser.parse_greedily, scorers=scorers), job).measures)
         for name, scorers in named.items()
     ]
     return [Table("Beam 1", ("network", *_MEASURES), rows)]
@@ -93,19 +110,24 @@ def weights(job: ReportJob) -> Sequence[Table]:
     return [Table("Non-zero weights", ("scorer", "weights"), rows)]
 
 
-def _measure(parse: Callable[[Batch], TreeBatch], gold: Sequence[Tree]) -> tuple[float, ...]:
-    sentences = [tree.words for tree in gold]
+def describe(model: ModelFile, label: str | None) -> Sequence[Table]:
+    if label is not None:
+        raise InputError("--label does not apply to a cascade model")
+    return weights(ReportJob(model, ()))
+
+
+def _run(parse: Callable[[Batch], TreeBatch], job: ReportJob) -> _Run:
+    sentences = spelling_of(job.model.manifest)(tree.words for tree in job.gold)
     batches = [sentences[first : first + _BATCH] for first in range(0, len(sentences), _BATCH)]
     started = time.process_time()
-    forests = [parse(Batch(plain_sentences(batch))) for batch in batches]
+    results = [parse(Batch(batch)) for batch in batches]
     seconds = time.process_time() - started
     trees = [
-        forest.tree(index, words)
-        for forest, batch in zip(forests, batches, strict=True)
+        parsed.tree(index, words)
+        for parsed, batch in zip(results, batches, strict=True)
         for index, words in enumerate(batch)
     ]
-    scores = score(gold, trees)
-    return scores.recall, scores.precision, scores.f1, scores.tagging_accuracy, seconds
+    return _Run(score(job.gold, trees), seconds)
 
 
 def _nonzero_weights(model: ModelFile) -> Iterator[tuple[str, int]]:
@@ -125,7 +147,3 @@ def _nonzero_weights(model: ModelFile) -> Iterator[tuple[str, int]]:
 def _height(tree: Tree) -> int:
     """The number of chunking levels that the tree needs."""
     return fold(tree, lambda _, below: max(below, default=-1) + 1) - (len(tree.children) == 1)
-
-
-def _percent(part: int, whole: int) -> float:
-    return 100 * part / whole if whole else 0.0

@@ -27,6 +27,7 @@ def _train_paper(job: TrainingJob, model: ModelFile) -> None:
     settings = _with_options(paper.PaperTraining, job)
     model.add_settings("settings", settings)
     model.add_settings("search", paper.SEARCH)
+    model.manifest["respell"] = False
     trainer = template_trainer(job, settings)
     add_template_tagger(model, job.train, trainer)
     train_chunkers(job.train, job.head_rules, model, trainer, settings.upper_min_count)

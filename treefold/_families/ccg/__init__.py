@@ -1,20 +1,7 @@
 """The CCG parser with chart repair (Djordjevic, Curran and Clark 2007)."""
 
-from collections.abc import Callable
-from importlib import import_module
-from typing import Any
-
+from treefold._families.deferred import deferred
 from treefold._models.families import Family, Option
-
-
-def _deferred(module: str, name: str) -> Callable[..., Any]:
-    """A function whose module is imported when it is first called."""
-
-    def call(*arguments: Any, **keywords: Any) -> Any:
-        return getattr(import_module(f"{__name__}.{module}"), name)(*arguments, **keywords)
-
-    return call
-
 
 _OPTIONS = (
     Option("repair", bool, "Repair the chart when categories are added, instead of rebuilding it."),
@@ -50,9 +37,9 @@ _OPTIONS = (
 
 FAMILY = Family(
     name="ccg",
-    runtime=_deferred("engines", "runtime"),
-    reference=_deferred("engines", "reference"),
-    train=_deferred("training", "train"),
+    runtime=deferred(f"{__name__}.engines:runtime"),
+    reference=deferred(f"{__name__}.engines:reference"),
+    train=deferred(f"{__name__}.training:train"),
     options=_OPTIONS,
     training_options=(
         Option("epochs", int, "The supertagger's passes over the data.", minimum=1),
@@ -69,23 +56,23 @@ FAMILY = Family(
         ),
     ),
     reports={
-        "accuracy": _deferred("accuracy", "accuracy"),
+        "accuracy": deferred(f"{__name__}.accuracy:accuracy"),
         **{
-            name: _deferred("reports", name)
+            name: deferred(f"{__name__}.reports:{name}")
             for name in ("constraints", "orders", "efficiency", "paper", "departures")
         },
     },
-    describe=_deferred("description", "describe"),
+    describe=deferred(f"{__name__}.description:describe"),
     verified_options=(
         {},
         {"repair": False, "punctuation_constraints": False, "beam": 0},
         {"order": "chart", "repair_growth": 0.0, "chunk_constraints": True, "beam": 2},
         {"nbest": 3},
     ),
-    read=_deferred("training", "read"),
-    writers={name: _deferred("output", name) for name in ("auto", "deps", "parg")},
-    evaluate=_deferred("output", "evaluate"),
-    flat_details=_deferred("output", "flat_details"),
+    read=deferred(f"{__name__}.training:read"),
+    writers={name: deferred(f"{__name__}.output:{name}") for name in ("auto", "deps", "parg")},
+    evaluate=deferred(f"{__name__}.output:evaluate"),
+    flat_details=deferred(f"{__name__}.output:flat_details"),
     takes_constraints=True,
     can_be_taught=True,
 )

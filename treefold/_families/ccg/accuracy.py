@@ -12,7 +12,7 @@ from treefold_trees.ccg.derivation import Derivation, Sentence
 from treefold_trees.ccg.evaluation import Matches, score_derivations
 from treefold_trees.model.engine import Batch
 from treefold_trees.settings.ccg import Options
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import spelling_of
 
 _BATCH = 1000
 _COMMONEST = 10
@@ -21,11 +21,12 @@ _COMMONEST = 10
 def accuracy(job: ReportJob) -> list[Table]:
     """From tokens, with the model's default options."""
     engine, parses = runtime(job.model), []
+    spell = spelling_of(job.model.manifest)
     options = replace(job.model.settings(Options, "defaults"), nbest=1)
     for first in range(0, len(job.gold), _BATCH):
         words = [each.words for each in job.gold[first : first + _BATCH]]
-        forest = engine.parse(Batch(plain_sentences(words)), vars(options))
-        parses += [Derivation.from_tree(forest.tree(i, each)) for i, each in enumerate(words)]
+        parsed = engine.parse(Batch(spell(words)), vars(options))
+        parses += [Derivation.from_tree(parsed.tree(i, each)) for i, each in enumerate(words)]
         job.progress("parsing", len(parses), len(job.gold), "")
     score = score_derivations(job.gold, parses)
     if not score.labelled.gold:

@@ -24,13 +24,13 @@ class _Pipeline:
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         tags = self.tag(batch.tokens) if batch.tags is None else batch.tags
-        forest = self.parser.parse(replace(batch, tags=tags), options)
+        parsed = self.parser.parse(replace(batch, tags=tags), options)
         details = {
-            "categories": _names(forest.symbols, forest.tags, forest.tag_offsets),
-            "pos": [list(tags[i]) for i in forest.sentences.tolist()],
-            "dependencies": Dependencies(forest, batch.tokens),
+            "categories": _names(parsed.symbols, parsed.tags, parsed.tag_offsets),
+            "pos": [list(tags[i]) for i in parsed.sentences.tolist()],
+            "dependencies": Dependencies(parsed, batch.tokens),
         }
-        return replace(forest, details=details)
+        return replace(parsed, details=details)
 
 
 def runtime(model: ModelFile) -> Engine:

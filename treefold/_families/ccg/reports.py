@@ -77,7 +77,8 @@ def _other_readings(job: ReportJob) -> _Plan:
     readings: list[Reading] = ["empty cells counted", "constraints held"]
     if Layout.of(job.model).settings.supertagger == "maxent":
         readings.append("all histories")
-    methods = {"as it is": usual, **{each: usual._replace(reading=each) for each in readings}}
+    methods = {"as it is": usual}
+    methods.update((each, usual._replace(reading=each)) for each in readings)
     return _Plan("Other readings of the paper, with PUNCT + REPAIR", methods, "as it is", _ADDED)
 
 
@@ -103,7 +104,8 @@ def _measured(job: ReportJob, *planners: Callable[[ReportJob], _Plan]) -> list[T
 
 
 def _table(plan: _Plan, trials: Mapping[Method, Trials]) -> Table:
-    baseline, rows = trials[plan.methods[plan.baseline]], []
+    baseline = trials[plan.methods[plan.baseline]]
+    rows: list[list[str | float]] = []
     for name, method in plan.methods.items():
         own = trials[method]
         seconds, counts = [t.seconds for t in own], [t.dependencies for t in own]

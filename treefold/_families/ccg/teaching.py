@@ -36,8 +36,8 @@ def _examples(parser: Parser, tag: Tag, sentences: Sentences) -> Sequence[Exampl
     found = parser.supertag(sentences, tag(sentences))
     order = np.lexsort((-found.log_probability, found.token))
     token, names = found.token[order], np.array(parser.categories, object)[found.category[order]]
-    chances = np.exp(found.log_probability[order])
-    shares = (WHOLE * chances / np.bincount(token, chances)[token]).astype(int)
+    probabilities = np.exp(found.log_probability[order])
+    shares = (WHOLE * probabilities / np.bincount(token, probabilities)[token]).astype(int)
     is_best = np.diff(token, prepend=-1) != 0
     best, is_other = names[is_best].tolist(), ~is_best & (shares >= _LEAST_SHARE)
     others = list(zip(*(each[is_other].tolist() for each in (token, shares, names)), strict=True))

@@ -62,6 +62,7 @@ def _train_paper(job: TrainingJob, model: ModelFile) -> None:
         raise InputError(
             "the paper preset has no network, so it takes no width, encoder or teacher"
         )
+    model.manifest["respell"] = False
     maxent = replace(PAPER.maxent, epochs=job.options.get("epochs", PAPER.maxent.epochs))
     preset = _sized(replace(PAPER, maxent=maxent), job)
     Training(_tagged(job, model), model, preset, job.seed, job.checkpoints, job.progress).run()

@@ -1,48 +1,17 @@
 """The sliding-window maximum entropy parser."""
 
-from collections.abc import Callable, Sequence
-from importlib import import_module
-
-from treefold._models.families import Family, Option, ReportJob, Table, TrainingJob
-from treefold_trees.model.engine import Engine
-from treefold_trees.model.file import ModelFile
+from treefold._families.deferred import deferred
+from treefold._models.families import Family, Option
 
 _MODES = ("deterministic", "search", "iterative")
-
-
-def _runtime(model: ModelFile) -> Engine:
-    from treefold_runtime.window.parser import WindowParser
-
-    return WindowParser(model)
-
-
-def _reference(model: ModelFile) -> Engine:
-    from treefold_reference.window.tuned.parser import open_parser
-
-    return open_parser(model)
-
-
-def _train(job: TrainingJob, model: ModelFile) -> None:
-    from treefold._families.window.training import train_window
-
-    train_window(job, model)
-
-
-def _report(name: str) -> Callable[[ReportJob], Sequence[Table]]:
-    return lambda job: getattr(import_module(f"{__name__}.reports"), name)(job)
-
-
-def _describe(model: ModelFile, label: str | None) -> Sequence[Table]:
-    from treefold._families.window.weights import describe
-
-    return describe(model, label)
+_REPORTS = ("rules", "threshold", "margin", "nodes", "modes", "departures")
 
 
 FAMILY = Family(
     name="window",
-    runtime=_runtime,
-    reference=_reference,
-    train=_train,
+    runtime=deferred("treefold_runtime.window.parser:WindowParser"),
+    reference=deferred("treefold_reference.window.tuned.parser:open_parser"),
+    train=deferred(f"{__name__}.training:train_window"),
     options=(
         Option("mode", str, "How hard to look for a full parse.", choices=_MODES),
         Option(
@@ -67,11 +36,10 @@ FAMILY = Family(
         Option("penalty", float, "Strength of the L1 penalty.", minimum=0),
     ),
     reports={
-        "rules": _report("rules"),
-        "filter": _report("filter_losses"),
-        **{name: _report(name) for name in ("threshold", "margin", "nodes", "modes")},
+        "filter": deferred(f"{__name__}.reports:filter_losses"),
+        **{name: deferred(f"{__name__}.reports:{name}") for name in _REPORTS},
     },
-    describe=_describe,
+    describe=deferred(f"{__name__}.weights:describe"),
     verified_options=tuple({"mode": mode} for mode in _MODES),
     flat_details=lambda _: {"partial": True},
 )

@@ -16,13 +16,14 @@ from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.window import Options
 from treefold_trees.tree import Tree
 from treefold_trees.tree_batch import TreeBatch
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import Spelling, plain_sentences
 
 _BATCH = 1000
 
 
 def train_window(job: TrainingJob, model: ModelFile) -> None:
     if job.preset == "paper":
+        model.manifest["respell"] = False
         trainer = Trainer(job.train, job.head_rules, replace(PAPER, **job.options))
     else:
         settings = replace(TUNED, **job.options)
@@ -34,12 +35,17 @@ def train_window(job: TrainingJob, model: ModelFile) -> None:
 
 
 def parse_in_batches(
-    parser: WindowParser, trees: Sequence[Tree], options: Options, *, keep_tags: bool
+    parser: WindowParser,
+    trees: Sequence[Tree],
+    options: Options,
+    spell: Spelling,
+    *,
+    keep_tags: bool,
 ) -> list[tuple[TreeBatch, Batch]]:
     parts = [trees[first : first + _BATCH] for first in range(0, len(trees), _BATCH)]
     batches = [
         Batch(
-            plain_sentences(tree.words for tree in part),
+            spell(tree.words for tree in part),
             [tree.tags for tree in part] if keep_tags else None,
         )
         for part in parts
@@ -49,8 +55,8 @@ def parse_in_batches(
 
 def trees_of(parsed: Sequence[tuple[TreeBatch, Batch]]) -> list[Tree]:
     return [
-        forest.tree(index, words)
-        for forest, batch in parsed
+        each.tree(index, words)
+        for each, batch in parsed
         for index, words in enumerate(batch.tokens)
     ]
 
@@ -71,5 +77,8 @@ def _attempts(job: TrainingJob, settings: TunedSettings) -> list[Tree]:
         folder = job.checkpoints and job.checkpoints / f"first-{number}"
         TunedTrainer(learned, job.head_rules, quick).train(model, folder, job.progress)
         export_window(model)
-        attempts += trees_of(parse_in_batches(WindowParser(model), parsed, options, keep_tags=True))
+        parser = WindowParser(model)
+        attempts += trees_of(
+            parse_in_batches(parser, parsed, options, plain_sentences, keep_tags=True)
+        )
     return attempts

@@ -12,7 +12,6 @@ from treefold_trees.ccg.derivation import Derivation
 from treefold_trees.ccg.japanese import parse_japanese
 from treefold_trees.ccg.records import named_step, parse_records
 from treefold_trees.errors import InputError
-from treefold_trees.io.decoding import Source, read_lines, source_name
 from treefold_trees.words.escaping import escape, unescape
 
 _HEADER = "ID="
@@ -125,13 +124,6 @@ def _with_flat_fragments(root: Derivation) -> Derivation:
         else:
             stack.extend(reversed(node.children))
     return Derivation(TOP, fragments)
-
-
-def read_auto(
-    path: Source, *, encoding: str | None = None, bad: list[InputError] | None = None
-) -> Iterator[Derivation]:
-    """Every derivation of a file. Given `bad`, errors go there and reading goes on."""
-    return parse_auto(read_lines(path, encoding), source_name(path), bad)
 
 
 def parse_auto(

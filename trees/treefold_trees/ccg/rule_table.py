@@ -80,7 +80,7 @@ def _kind(rule: Rule) -> int:
 def _allowed(rule: Rule) -> int:
     if rule.right is None:
         kinds = [kind for kind in range(KINDS) if kind not in (RAISED, _kind(rule))]
-        return sum(1 << kind * KINDS for kind in kinds)
+        return sum(1 << (kind * KINDS) for kind in kinds)
     origins = list(enumerate([*Origin, Origin.PLAIN]))
     return sum(
         1 << (left_kind * KINDS + right_kind)
