@@ -10,8 +10,8 @@ from treefold._conformance.cases import read_answers, read_expected
 from treefold._conformance.comparison import compare
 from treefold._conformance.golden import GoldenModel, golden_models, tokens_text
 from treefold._conformance.sentences import GOLDEN_TOKENS
+from treefold._engine.loaded import ENGINES
 from treefold._models.families import NAMES
-from treefold._parser import ENGINES
 from treefold_trees.errors import InputError, TreefoldError
 
 ROOT = Path(__file__).parent

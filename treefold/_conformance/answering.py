@@ -12,8 +12,8 @@ import numpy as np
 
 from treefold._conformance.cases import Answer, Case
 from treefold._engine.batching import batches
+from treefold._engine.loaded import LoadedModel
 from treefold._parallel.workers import ordered_map
-from treefold._parser import Parser
 from treefold_trees.model.engine import Batch, Engine
 from treefold_trees.model.file import ModelFile
 from treefold_trees.tree_batch import TreeBatch
@@ -23,12 +23,11 @@ class LoadedEngine:
     """The runtime or the reference of a model. It fills in the model's defaults, and pickles."""
 
     def __init__(self, model: ModelFile, name: str) -> None:
-        self._parser = Parser(model, name, {})
-        self.batch_tokens = self._parser._batch_tokens
+        self._model = LoadedModel(model, name)
+        self.batch_tokens = self._model.batch_tokens
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
-        parser = self._parser
-        return parser._engine.parse(batch, parser.options | parser._checked(options))
+        return self._model.engine.parse(batch, self._model.settled(options))
 
 
 def answers(

@@ -50,8 +50,9 @@ def test_each_row_of_table_5_scores_the_parses_of_its_own_beam(job, golden):
     assert len({row[3] for row in table}) >= 3
     for beam, *found in table:
         assert found[:4] == measures(job, beam)
+        assert found[-3] == pytest.approx(found[2] - table[3][3], abs=0.01)
     if job.model.manifest["preset"] == "tuned":
-        assert [row[-1] for row in table] == ["draft"] + ["full"] * 5
+        assert [row[6] for row in table] == ["draft"] + ["full"] * 5
 
 
 def test_the_networks_are_compared_at_beam_1(job, golden):

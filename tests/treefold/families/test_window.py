@@ -7,6 +7,9 @@ import treefold
 from tests.treefold.support import CASCADE, TREEBANK, as_lines, fail, succeed
 from tests.trees.random_trees import random_tree
 from tests.window_support import GOLDEN, MODES, each_preset, golden_trees, held_out
+from treefold._families.window import reports
+from treefold._models.families import ReportJob
+from treefold_trees.model.file import ModelFile
 
 MODEL = GOLDEN / "window" / "tuned.treefold"
 
@@ -130,6 +133,7 @@ def test_the_sweeps_trade_recall_for_precision(dev):
         ("nodes", 1, {"mode": "search", "margin": 0.3, "node_limit": 10}, True),
         ("modes", 2, {"mode": "search"}, False),
         ("modes", 5, {"mode": "iterative"}, True),
+        ("departures", 2, {"mode": "iterative", "margin": 0.3}, False),
     ],
 )
 def test_a_report_s_row_scores_what_it_names(dev, name, row, options, gold_tags):
@@ -138,6 +142,21 @@ def test_a_report_s_row_scores_what_it_names(dev, name, row, options, gold_tags)
     expected, found = treefold.evaluate(trees, parses), report(name, dev)[row]
     for measure in ("recall", "precision"):
         assert found[measure] == pytest.approx(expected[measure], abs=0.01)
+
+
+def test_the_sum_is_compared_with_the_product_and_each_mode_with_the_last(dev, tmp_path):
+    model, trees = ModelFile.open(GOLDEN / "window" / "paper.treefold"), held_out(14)
+    [table] = reports.departures(ReportJob(model, trees))
+    model.manifest["settings"]["parse_score"] = "sum"
+    model.save(tmp_path / "sum.treefold")
+    parses = treefold.load(tmp_path / "sum.treefold").pipe(
+        (tree.words for tree in trees), mode="iterative"
+    )
+    product, total = (row[4] for row in table.rows[:2])
+    assert product != total == pytest.approx(treefold.evaluate(trees, list(parses))["f1"], abs=0.01)
+    assert table.rows[1][-3] == pytest.approx(total - product, abs=0.01)
+    rows = report("modes", dev)
+    assert rows[5]["F1 change"] == pytest.approx(rows[5]["F1"] - rows[3]["F1"], abs=0.01)
 
 
 def test_info_shows_a_label_s_features():

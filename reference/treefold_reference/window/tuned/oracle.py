@@ -6,8 +6,14 @@ one tends to stop. Here the right chunks are worked out for whatever sequence th
 
 from collections.abc import Mapping, Sequence
 
-from treefold_reference.levels import Chunk, Level, Node, apply_chunks, tree_to_levels
-from treefold_reference.window.training import chunked_phrases
+from treefold_reference.levels import (
+    Chunk,
+    Level,
+    Node,
+    apply_chunks,
+    chunked_phrases,
+    tree_to_levels,
+)
 from treefold_trees.heads import HeadRules
 from treefold_trees.tree import Span, Tree
 
