@@ -8,6 +8,7 @@ from treefold_trees.errors import InputError
 from treefold_trees.formats.penn import parse_tree
 from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.heads import HeadRules
+from treefold_trees.tree import Tree
 
 GERMAN = """
 ( (SATZ (NG (ART Die) (NOMEN Eule)) (VG (VERB ruft)) (ZEICHEN .)))
@@ -115,3 +116,34 @@ def test_a_treebank_without_words_is_refused(tmp_path):
     (tmp_path / "a.mrg").write_text("( (CODE x))")
     with pytest.raises(InputError, match=r"a.mrg: no usable trees"):
         load_treebank([tmp_path / "a.mrg"])
+
+
+@pytest.mark.parametrize(
+    "text, word",
+    [
+        ("(VP (VBZ has) (VP (VBN left)))", "left"),
+        ("(VP (MD may) (RB not) (VP (VB have) (VP (VBN been) (VP (VBN seen)))))", "seen"),
+        ("(VP (VBZ has) (NP (DT a) (NN van)))", "has"),
+        ("(VP (VBZ is) (ADJP-PRD (JJ late)))", "is"),
+        ("(VP (VBZ wants) (S (VP (TO to) (VP (VB go)))))", "wants"),
+        ("(VP (VP (VBD had) (VP (VBN come))) (CC and) (VP (VBD sat)))", "come"),
+        ("(VP (VBD came) (CC and) (VP (VBD sat) (PRT (RP down))))", "came"),
+        ("(VP (MD will) (VP (-NONE- *?*)))", "will"),
+        ("(S-PRP (VP (TO to) (VP (VB go))))", "go"),
+        ("(SBAR (IN that) (S (NP (PRP she)) (VP (VBD left))))", "left"),
+        ("(SBAR (-NONE- 0) (S (NP (PRP she)) (VP (VBD left))))", "left"),
+        ("(SBARQ (WHNP (WP Who)) (SQ (VBD did) (NP (PRP she)) (VP (VB see))) (. ?))", "see"),
+        ("(SQ (VBZ Is) (NP (PRP it)) (ADJP (JJ late)))", "Is"),
+        ("(SINV (VBD Had) (NP (PRP I)) (VP (VBN known)))", "known"),
+        ("(NP (NNP John) (POS 's))", "John"),
+        ("(NP (NP (NNP John) (POS 's)) (NN van))", "van"),
+        ("(NP (NP (DT the) (NN king)) (PP (IN of) (NP (NNP Spain))) (POS 's))", "king"),
+        ("(NP (POS 's))", "'s"),
+        ("(PP-TMP (NP (CD two) (NNS days)) (IN after) (NP (DT the) (NN storm)))", "storm"),
+        ("(PP (IN by) (S-NOM (VP (VBG waiting))))", "waiting"),
+        ("(PP (IN about))", "about"),
+        ("(WHPP (IN in) (WHNP (WHNP (WDT which) (NN part)) (PP (IN of) (NP (PRP it)))))", "part"),
+    ],
+)
+def test_the_content_word_is_the_main_verb_or_noun(text, word):
+    assert Tree.from_string(text).content_word == word

@@ -10,13 +10,22 @@ from typing import Any, NamedTuple, Self
 from treefold_trees.annotation.tagsets import has_penn_tags, punctuation_tags
 from treefold_trees.errors import input_error
 from treefold_trees.io.decoding import Source, read_lines, source_name
-from treefold_trees.labels import base_label
+from treefold_trees.labels import EMPTY_TAG, base_label
 from treefold_trees.tree import Tree, fold
 
 LEFT, RIGHT = "left", "right"
 ANY_LABEL = "*"
 
 _ENOUGH_TO_TELL = 2000  # trees
+
+_CLAUSES = {"S", "SQ", "SINV", "SBAR", "SBARQ", "FRAG"}
+# Where a phrase's head is an auxiliary, a complementiser or a preposition, what follows it.
+_COMPLEMENTS = {
+    **dict.fromkeys(["VP", "S", "SQ", "SINV"], frozenset({"VP"})),
+    "SBAR": frozenset(_CLAUSES),
+    "PP": frozenset({"NP", "NML", "PP", "ADJP", "ADVP", "UCP", *_CLAUSES}),
+    "WHPP": frozenset({"WHNP"}),
+}
 
 
 class Step(NamedTuple):
@@ -152,13 +161,41 @@ class HeadRules:
                 rightward[parent, label] += 2 * index - (len(labels) - 1)
         rules = {}
         for parent, counts in within.items():
-            ranked = sorted((-count * count / anywhere[c], c) for c, count in counts.items())
+            merit = {child: count * count / anywhere[child] for child, count in counts.items()}
+            ranked = sorted(merit, key=lambda child: (-merit[child], child))
             steps = tuple(
                 Step(RIGHT if rightward[parent, child] > 0 else LEFT, frozenset([child]))
-                for _, child in ranked
+                for child in ranked
             )
             rules[parent] = Rule(steps, steps[0].direction if steps else LEFT)
         return cls(rules)
+
+
+def content_leaf(tree: Tree) -> Tree:
+    """The head leaf, but past auxiliaries, complementisers, prepositions and possessive marks."""
+    while tree.children:
+        tree = _content_child(tree)
+    return tree
+
+
+def _content_child(phrase: Tree) -> Tree:
+    label, head = base_label(phrase.label), phrase.children[phrase.head]
+    if label in _COMPLEMENTS:
+        for child in phrase.children[phrase.head :]:
+            if child.label in ("CC", "CONJP"):  # what follows is a conjunct
+                break
+            if base_label(child.label) in _COMPLEMENTS[label] and _has_words(child):
+                return child
+    elif head.label == "POS" or label == "WHNP":
+        # Without its 's, "the king's" is an ordinary noun phrase, and so is "which king".
+        rest = [child for child in phrase.children if child.label != "POS"] or [head]
+        labels = [base_label(child.label).removeprefix("WH") for child in rest]
+        return rest[HeadRules.english().head("NP", labels)]
+    return head
+
+
+def _has_words(tree: Tree) -> bool:
+    return any(node.is_leaf and node.label != EMPTY_TAG for node in tree.walk())
 
 
 def _read_line(fields: list[str], rules: dict[str, Rule], groups: dict[str, set[str]]) -> None:
