@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,9 @@ class TreeBatch:
         tags = [ids.setdefault(leaf.label, len(ids)) for leaf in chain.from_iterable(leaves)]
         labels = [ids.setdefault(node.label, len(ids)) for node in phrases]
         probabilities = np.array([node.probability for node in phrases], dtype=float)
-        heads = {key: at for each in flat for key, at in head_positions(each.tree).items()}
+        heads: dict[int, int] = {}
+        for analysis in flat:
+            heads |= head_positions(analysis.tree)
         names = dict.fromkeys(name for analysis in flat for name in analysis.details)
         return cls(
             symbols=list(ids),
@@ -87,14 +90,13 @@ class TreeBatch:
         ]
         own = slice(self.phrase_offsets[index], self.phrase_offsets[index + 1])
         columns = [each[own].tolist() for each in (self.labels, self.starts, self.ends, self.heads)]
-        chances: list[float | None] = [None] * len(columns[0])
+        probabilities: list[float | None] = [None] * len(columns[0])
         if self.probabilities is not None:
-            chances = [None if p != p else p for p in self.probabilities[own].tolist()]
+            probabilities = [None if isnan(p) else p for p in self.probabilities[own].tolist()]
+        phrases = list(zip(*columns, probabilities, strict=True))
         # In reverse pre-order, the widest node built at a position is the next phrase's child.
         widest = leaves
-        for label, start, end, head_word, chance in reversed(
-            list(zip(*columns, chances, strict=True))
-        ):
+        for label, start, end, head_word, probability in reversed(phrases):
             children: list[Tree] = []
             position, head = start, 0
             while position < end:
@@ -102,7 +104,7 @@ class TreeBatch:
                     head = len(children)
                 children.append(widest[position])
                 position = children[-1].span[1]
-            widest[start] = Tree(self.symbols[label], children, head=head, probability=chance)
+            widest[start] = Tree(self.symbols[label], children, head=head, probability=probability)
         return widest[0] if widest else Tree(ROOT)
 
     def analysis(self, index: int, words: Sequence[str]) -> Analysis:
@@ -123,12 +125,14 @@ class TreeBatch:
         tag_slots = np.cumsum(np.bincount(starts, minlength=count)) + 3 * np.arange(count)
         phrase_openers, tag_openers = _openers(tuple(self.symbols))
         closers = [")" * (depth + 1) for depth in range(int(closed.max()) + 1)]
+        # A tree's last token takes its closer from a second run of them, which ends the line.
         closed[self.tag_offsets[1:] - 1] += len(closers)
+        closers += [each + "\n" for each in closers]
         parts = np.empty(len(starts) + 3 * count, dtype=object)
         parts[np.arange(len(starts)) + 3 * starts] = phrase_openers[self.labels]
         parts[tag_slots] = tag_openers[self.tags]
         parts[tag_slots + 1] = _objects(words)
-        parts[tag_slots + 2] = _objects(closers + [each + "\n" for each in closers])[closed]
+        parts[tag_slots + 2] = _objects(closers)[closed]
         return "".join(parts.tolist())[1:-1].split("\n ")
 
 

@@ -92,7 +92,6 @@ def _plain_span(node: Node) -> Span:
         start -= 1
     while end < len(doc) and doc[end].text.isspace() and not doc[end].is_sent_start:
         end += 1
-    is_sentence = (start == 0 or doc[start].is_sent_start) and (
-        end == len(doc) or doc[end].is_sent_start
-    )
-    return doc[start:end] if is_sentence else doc[node.start : node.end]
+    starts_sentence = start == 0 or doc[start].is_sent_start
+    ends_sentence = end == len(doc) or doc[end].is_sent_start
+    return doc[start:end] if starts_sentence and ends_sentence else doc[node.start : node.end]

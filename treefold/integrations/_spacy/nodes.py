@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from spacy.tokens import Doc, Span, Token
@@ -75,17 +75,23 @@ def read(doc: Doc, numbers: Iterable[int]) -> Iterator[Node]:
         span = _stored(group, number)
         start, end = span.start, span.end
         depth, head, *marks = _place(span)
-        is_leaf = number + 1 == len(group) or int(_place(_stored(group, number + 1))[0]) <= int(
-            depth
-        )
-        if (
-            doc[start].idx != span.start_char
-            or doc[end - 1].idx + len(doc[end - 1]) != span.end_char
-            or (is_leaf and end - start != 1)
-        ):
+        is_last = number + 1 == len(group)
+        is_leaf = is_last or _depth(_stored(group, number + 1)) <= int(depth)
+        characters = doc[start].idx, doc[end - 1].idx + len(doc[end - 1])
+        has_moved = characters != (span.start_char, span.end_char)
+        was_split = is_leaf and end - start != 1
+        if has_moved or was_split:
             raise InputError(_STALE)
         yield Node(
-            number, span, span.label_, start, end, int(depth), int(head), is_leaf, _BENEPAR in marks
+            number=number,
+            stored=span,
+            label=span.label_,
+            start=start,
+            end=end,
+            depth=int(depth),
+            head=int(head),
+            is_leaf=is_leaf,
+            like_benepar=_BENEPAR in marks,
         )
 
 
@@ -129,7 +135,7 @@ def around(span: Span) -> Node | None:
 def as_trees(nodes: Sequence[Node]) -> list[Tree]:
     """The trees of whole subtrees in pre-order. Each one's token positions start at 0."""
     tops = [index for index, node in enumerate(nodes) if node.depth == nodes[0].depth]
-    return [_as_tree(nodes[a:b]) for a, b in zip(tops, [*tops[1:], len(nodes)], strict=False)]
+    return [_as_tree(nodes[a:b]) for a, b in pairwise([*tops, len(nodes)])]
 
 
 def _as_tree(nodes: Sequence[Node]) -> Tree:
@@ -168,6 +174,10 @@ def _is(node: Node, span: Span) -> bool:
 def _first_at(doc: Doc, character: int) -> int:
     group = doc.spans.get(NODES, ())
     return bisect_left(range(len(group)), character, key=lambda i: _stored(group, i).start_char)
+
+
+def _depth(span: Span) -> int:
+    return int(_place(span)[0])
 
 
 def _place(span: Span) -> list[str]:
