@@ -1,13 +1,21 @@
-"""Fast constituency and CCG parsing on a CPU."""
+"""Fast constituency and CCG parsing on a CPU.
+
+Start with `load`, which returns a `Parser`. Its results are `Parse`s, which are `Tree`s.
+
+Example:
+    >>> parser = treefold.load()
+    >>> [phrase.text for phrase in parser.parse("The owl caught a vole.").phrases("NP")]
+    ['The owl', 'a vole']
+"""
 
 import os
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from treefold._parse import Parse
     from treefold._parser import Parser, load
-    from treefold._training.run import train
+    from treefold._training.api import train
     from treefold._treebanks import evaluate, read_trees
     from treefold_trees.errors import InputError, ModelError, TreefoldError
     from treefold_trees.query.pattern import Pattern
@@ -45,14 +53,16 @@ _HOMES = {
     "evaluate": "treefold._treebanks",
     "load": "treefold._parser",
     "read_trees": "treefold._treebanks",
-    "train": "treefold._training.run",
+    "train": "treefold._training.api",
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

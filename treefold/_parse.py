@@ -13,7 +13,7 @@ _BUILT_ON_DEMAND = frozenset(Tree.__slots__) - {"label", "word"}
 
 
 class Parsed:
-    """One call's forest, with the user's own tokens for each of its sentences."""
+    """One call's trees, with the user's own tokens for each of its sentences."""
 
     def __init__(
         self,
@@ -60,10 +60,24 @@ class Parsed:
 class Parse(Tree):
     """A sentence's tree, under `TOP`, and what the parser knows about it.
 
-    `str(parse)` is the tree on one line. Each key of `details` is also an attribute.
+    A `Parser` makes it. `str(parse)` is the tree on one line.
+
+    Example:
+        >>> parse = treefold.load().parse("She laughed.")
+        >>> parse.tokens, parse.fallback
+        (['She', 'laughed', '.'], False)
     """
 
     __slots__ = ("_index", "_parsed")
+
+    # Each key of `details` is also an attribute, on the parses that have it.
+    partial: bool  # window
+    optimal: bool  # boosted
+    inferences: int  # boosted
+    categories: list[str]  # ccg
+    pos: list[str]  # ccg
+    dependencies: list[dict[str, Any]]  # ccg
+    refused: str  # a sentence over a limit
 
     def __init__(self, parsed: Parsed, index: int) -> None:
         self.label = ROOT
@@ -98,7 +112,7 @@ class Parse(Tree):
 
     @property
     def details(self) -> Mapping[str, Any]:
-        """Values that only some parsers have, such as `partial` or `categories`."""
+        """Values that only some parsers have, such as `partial`. Each is an attribute too."""
         return self._parsed.details(self._index)
 
     @property
@@ -110,22 +124,24 @@ class Parse(Tree):
     def _sentence(self) -> int:
         return int(self._parsed.forest.sentences[self._index])
 
-    def __getattr__(self, name: str) -> Any:
-        # Python comes here for a slot that is still unset.
-        if name in _BUILT_ON_DEMAND:
-            parsed, sentence = self._parsed, self._sentence
-            root = parsed.forest.tree(
-                self._index, parsed.tokens[sentence], parsed.offsets(sentence)
-            )
-            origin = parsed.origins[sentence]
-            if origin is not None and origin.text is not None and origin.tags is None:
-                space_as_in(root, origin.text, origin.spans_in_text() or ())
-            for slot in _BUILT_ON_DEMAND:
-                setattr(self, slot, getattr(root, slot))
-            return getattr(root, name)
-        if not name.startswith("_") and name in self._parsed.forest.details:
-            return self._parsed.forest.details[name][self._index]
-        raise AttributeError(f"'Parse' object has no attribute {name!r}")
+    def _build_nodes(self) -> None:
+        parsed, sentence = self._parsed, self._sentence
+        root = parsed.forest.tree(self._index, parsed.tokens[sentence], parsed.offsets(sentence))
+        origin = parsed.origins[sentence]
+        if origin is not None and origin.text is not None and origin.tags is None:
+            space_as_in(root, origin.text, origin.spans_in_text() or ())
+        for slot in _BUILT_ON_DEMAND:
+            setattr(self, slot, getattr(root, slot))
+
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if name in _BUILT_ON_DEMAND:  # Python comes here for a slot that is still unset
+                self._build_nodes()
+                return getattr(self, name)
+            if not name.startswith("_") and name in self._parsed.forest.details:
+                return self._parsed.forest.details[name][self._index]
+            raise AttributeError(f"'Parse' object has no attribute {name!r}")
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._parsed.forest.details]

@@ -6,14 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Unpack
 
 from treefold._engine.batching import refusal
-from treefold._engine.loaded import ENGINES as ENGINES
-from treefold._engine.loaded import ONE_CORE, LoadedModel, checked_hardware
+from treefold._engine.loaded import ONE_CORE, EngineName, LoadedModel, checked_hardware
 from treefold._engine.pipes import Pipe
 from treefold._engine.requests import checked_texts, given, in_step, request
 from treefold._keywords import ParsingOptions
 from treefold._models.catalogue import DEFAULT_MODEL
 from treefold._models.opening import open_model
-from treefold._models.options import check_count
 from treefold._parse import Parse
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Hardware
@@ -24,7 +22,7 @@ from treefold_trees.tree import Span
 def load(
     model: str | os.PathLike[str] = DEFAULT_MODEL,
     *,
-    engine: str = "runtime",
+    engine: EngineName = "runtime",
     threads: int = 1,
     providers: str | Iterable[str] | None = None,
     abbreviations: Iterable[str] = (),
@@ -168,16 +166,24 @@ class Parser:
         if isinstance(sentences, str):
             raise InputError("pipe takes many sentences; for a string use parse or parse_text")
         self._check_takes(constraints)
-        pipe = self._pipe(options, jobs, batch_size)
+        pipe = Pipe(self._loaded, options, jobs, batch_size)
         return pipe.sentences(in_step(sentences, tags, constraints))
 
     def parse_text(
-        self, text: str, *, jobs: int = 1, **options: Unpack[ParsingOptions]
+        self,
+        text: str,
+        *,
+        paragraphs: bool = False,
+        html: bool = False,
+        jobs: int = 1,
+        **options: Unpack[ParsingOptions],
     ) -> list[Parse]:
         """Split one text into sentences and parse them. For many texts, `pipe_text` is faster.
 
         Args:
             text: Running text. Offsets count from its start.
+            paragraphs: Take each line as a paragraph, so that no sentence runs into the next.
+            html: Take out tags and entities. Offsets still point into the original.
             jobs: The number of processes that parse.
             **options: For this call alone: `nbest`, `function_tags`, `root`, or another of those
                 that `treefold.load` lists.
@@ -189,12 +195,14 @@ class Parser:
         if not isinstance(text, str):
             kind = type(text).__name__
             raise InputError(f"text must be a string, not {kind}; for many texts use pipe_text")
-        return self._pipe(options, jobs).text(text)
+        return Pipe(self._loaded, options, jobs, paragraphs=paragraphs, html=html).text(text)
 
     def pipe_text(
         self,
         texts: Iterable[str],
         *,
+        paragraphs: bool = False,
+        html: bool = False,
         jobs: int = 1,
         batch_size: int | None = None,
         **options: Unpack[ParsingOptions],
@@ -204,6 +212,8 @@ class Parser:
         Args:
             texts: Running texts, such as a column of a data frame. Offsets count from the start
                 of each, and one without words gives an empty list.
+            paragraphs: Take each line as a paragraph, so that no sentence runs into the next.
+            html: Take out tags and entities. Offsets still point into the original.
             jobs: The number of processes that split and parse.
             batch_size: The most texts in a batch. Batches are bounded in tokens anyway.
             **options: For this call alone: `nbest`, `function_tags`, `root`, or another of those
@@ -220,7 +230,8 @@ class Parser:
             raise InputError("pipe_text takes many texts; for one string use parse_text")
         if hasattr(texts, "columns"):  # iterating over a data frame gives its column names
             raise InputError("pipe_text takes one column, such as frame['text'], not a whole table")
-        return self._pipe(options, jobs, batch_size).texts(checked_texts(texts))
+        pipe = Pipe(self._loaded, options, jobs, batch_size, paragraphs=paragraphs, html=html)
+        return pipe.texts(checked_texts(texts))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parser, self._loaded.arguments
@@ -243,12 +254,6 @@ class Parser:
         family = self._loaded.family
         if constraints is not None and not family.takes_constraints:
             raise InputError(f"the {family.name} parser takes no constraints")
-
-    def _pipe(self, options: Mapping[str, Any], jobs: int, batch_size: int | None = None) -> Pipe:
-        self._loaded.settled(options)  # a mistake shows now, not at the first result
-        if batch_size is not None:
-            batch_size = check_count("batch_size", batch_size)
-        return Pipe(self._loaded, options, check_count("jobs", jobs), batch_size)
 
 
 def loaded_model(parser: Parser) -> LoadedModel:

@@ -175,6 +175,7 @@ def test_results_before_a_bad_sentence_are_delivered(parser, jobs, third, tags):
         (lambda p: p.parse_text(["One.", "Two."]), "not list; for many texts use pipe_text"),
         (lambda p: p.pipe_text([], bean=2), "no option 'bean'"),
         (lambda p: p.pipe_text([], batch_size=0), "batch_size must be at least 1"),
+        (lambda p: treefold.evaluate(["(NN a)"], [p.parse("a")]), "not <class 'str'>"),
         (lambda p: p.pipe([], beam=-1), "beam must be at least 1"),
         (lambda p: p.pipe([], jobs=0), "jobs must be at least 1"),
         (lambda p: list(p.pipe(["a", "b"], tags=[None])), "tags has fewer items"),

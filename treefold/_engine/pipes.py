@@ -10,6 +10,7 @@ from typing import Any
 from treefold._engine.batching import CHARACTERS_A_TOKEN, Answer, Request, batches, refusal
 from treefold._engine.loaded import LoadedModel
 from treefold._engine.requests import Given, request
+from treefold._models.options import check_count
 from treefold._parallel.workers import ordered_map
 from treefold._parse import Parse
 from treefold_trees.errors import InputError
@@ -23,6 +24,15 @@ class Pipe:
     options: Mapping[str, Any]
     jobs: int
     batch_size: int | None = None
+    paragraphs: bool = False
+    html: bool = False
+
+    def __post_init__(self) -> None:
+        # A mistake shows now, not at the first result.
+        self.model.settled(self.options)
+        check_count("jobs", self.jobs)
+        if self.batch_size is not None:
+            check_count("batch_size", self.batch_size)
 
     def sentences(self, items: Iterable[Given | Request]) -> Iterator[Parse]:
         number = 0
@@ -39,11 +49,12 @@ class Pipe:
 
     def text(self, text: str) -> list[Parse]:
         """The workers share the sentences of this one text."""
+        [text] = self._noticing_html([text])
         return list(self.sentences(self._requests(text)))
 
     def texts(self, texts: Iterable[str]) -> Iterator[list[Parse]]:
         """The workers get whole texts, so that they share the splitting too."""
-        work = self._batches(texts, _text_length)
+        work = self._batches(self._noticing_html(texts), _text_length)
         with closing(ordered_map(self._answer_texts, work, self.jobs)) as results:
             for text_number, answers in enumerate(chain.from_iterable(results), 1):
                 for number, answer in enumerate(answers, 1):
@@ -55,7 +66,18 @@ class Pipe:
         return batches(items, length, repeat(self.model.batch_tokens), self.batch_size)
 
     def _requests(self, text: str) -> list[Request]:
-        return [Request(each.tokens, origin=each) for each in self.model.tokeniser.split(text)]
+        sentences = self.model.tokeniser.split(text, paragraphs=self.paragraphs, html=self.html)
+        return [Request(each.tokens, origin=each) for each in sentences]
+
+    def _noticing_html(self, texts: Iterable[str]) -> Iterator[str]:
+        from treefold._text.markup import holds_html
+
+        is_known = self.html
+        for number, text in enumerate(texts, 1):
+            if not is_known and holds_html(text):
+                is_known = True
+                warnings.warn(f"text {number} holds HTML; html=True takes it out", stacklevel=2)
+            yield text
 
     def _answer_sentences(
         self, items: Sequence[Given | Request]

@@ -69,3 +69,22 @@ def test_a_sentence_over_a_limit_is_named_by_its_text(stubbed):
         _, parses = stubbed.pipe_text(texts)
     assert [parse.fallback for parse in parses] == [False, True, False]
     assert warned[0].filename == __file__
+
+
+def test_a_line_can_be_a_paragraph():
+    parser, text = parser_of(CASCADE), "A title\nWe left."
+    assert len(parser.parse_text(text)) == 1
+    [piped] = parser.pipe_text([text], paragraphs=True)
+    for parses in (piped, parser.parse_text(text, paragraphs=True)):
+        assert [parse.text for parse in parses] == ["A title", "We left."]
+
+
+def test_html_is_taken_out_on_request_and_otherwise_draws_one_warning(recwarn):
+    parser, text = parser_of(CASCADE), "<p>We <b>left</b>.</p>"
+    [piped] = parser.pipe_text([text], html=True)
+    for [parse] in (piped, parser.parse_text(text, html=True)):
+        assert (parse.text, parse.leaves()[1].offsets) == ("We left.", (9, 13))
+    list(parser.pipe_text(["No markup.", text, text]))
+    parser.parse_text(text)
+    places = [str(each.message).partition(" holds HTML")[0] for each in recwarn]
+    assert places == ["text 2", "text 1"]
