@@ -1,81 +1,104 @@
-"""What `treefold search` finds in one tree, and how it prints that."""
+"""What `treefold search` finds in one tree."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
-from treefold._output.jsonl import to_json
+from treefold._cli.unmatchable import Annotation, annotation_of_tree
+from treefold._parse import Parse
+from treefold_trees.formats.penn import Located
+from treefold_trees.head_audit import HeadAudit
 from treefold_trees.heads import HeadRules
 from treefold_trees.query.flat import FlatTree
 from treefold_trees.query.pattern import Match, Pattern
 from treefold_trees.tree import Tree
 
+Form = Literal["tree", "words", "json", "table", "count"]
+
+_PROBABILITY_PLACES = 6  # the seventh can differ between processors
+
 
 class Findings(NamedTuple):
     """Plain values, which cost little to send back from a worker."""
 
-    counts: list[int]  # for each pattern
-    matches: list[tuple[int, Any]]  # a pattern's index, with text or the members of a JSON object
-    origin: Mapping[str, Any]  # what is known of where the sentence came from
+    results: list[Sequence[Any]]  # for each pattern, its matches in the form that was asked for
+    annotation: set[Annotation]
 
 
-@dataclass(frozen=True)
+class InContext(NamedTuple):
+    """A match in its sentence, with the lowest probability of any phrase in it."""
+
+    left: str
+    match: str
+    right: str
+    probability: float | None
+
+
 class Finder:
-    patterns: Sequence[Pattern]
-    form: str  # tree, words, json or count
-    name: str | None
-    whole: bool
-    rules: HeadRules | None
-    bare: bool
-    listed: bool  # whether the patterns came from a file, so that results must say which matched
+    """Call it on a tree, in any process."""
 
-    def __post_init__(self) -> None:
-        for pattern in self.patterns:
-            pattern._check_name(self.name)
+    def __init__(
+        self,
+        patterns: Sequence[Pattern],
+        form: Form,
+        *,
+        name: str | None,
+        whole: bool,
+        head_rules: HeadRules | None,
+        notes_annotation: bool,
+    ) -> None:
+        for pattern in patterns:
+            pattern._check_name(name)
+        self.patterns, self._form, self._name, self._whole = patterns, form, name, whole
+        self.notes_annotation = notes_annotation
+        self._uses_heads = any(pattern._uses_heads for pattern in patterns)
+        self._replaces_heads = head_rules is not None
+        self._head_rules = head_rules or HeadRules.english()
+        self.head_audit = HeadAudit(self._head_rules)
 
-    @property
-    def uses_heads(self) -> bool:
-        return any(pattern._uses_heads for pattern in self.patterns)
-
-    def __call__(self, tree: Tree, origin: Mapping[str, Any]) -> Findings:
+    def __call__(self, located: Located) -> Findings | None:
+        """None for a tree with no words, such as an empty record's."""
+        tree = located.tree
+        if not (tree.children or tree.is_leaf):
+            return None
+        if self._uses_heads and (self._replaces_heads or not located.has_heads):
+            if not isinstance(tree, Parse):  # what a worker added would never come back
+                self.head_audit.add(tree)
+            tree = self._head_rules.mark(tree)
         flat = FlatTree(tree)
-        counts, matches = [], list[tuple[int, Any]]()
-        for index, pattern in enumerate(self.patterns):
-            found = self._results(pattern, flat)
-            counts.append(len(found))
-            if self.form != "count":
-                matches += [(index, each) for each in found]
-        return Findings(counts, matches, origin if matches else {})
-
-    def lines(self, file: str, number: int, findings: Findings) -> Iterator[str]:
-        for index, result in findings.matches:
-            if self.form == "json":
-                place = {} if self.bare else {"file": file, "sentence": number, **findings.origin}
-                pattern = {"pattern": self.patterns[index].text} if self.listed else {}
-                yield to_json({**place, **pattern, **result})
-            else:
-                place_text = "" if self.bare else f"{file}:{number}: "
-                which = f"\t{self.patterns[index].text}" if self.listed and not self.bare else ""
-                yield f"{place_text}{result}{which}"
-
-    def count_lines(self, totals: Sequence[int]) -> Iterator[str]:
-        for pattern, total in zip(self.patterns, totals, strict=True):
-            yield f"{total}\t{pattern.text}" if self.listed and not self.bare else str(total)
+        annotation = annotation_of_tree(flat) if self.notes_annotation else set()
+        return Findings([self._results(pattern, flat) for pattern in self.patterns], annotation)
 
     def _results(self, pattern: Pattern, tree: FlatTree[Tree]) -> Sequence[Any]:
-        if self.form == "json":
-            matches = pattern._first_matches(tree, self.name)
-            if self.whole:
+        if self._form == "json":
+            matches = pattern._first_matches(tree, self._name)
+            if self._whole:
                 matches = [match._replace(node=tree.node(0)) for match in matches[:1]]
-            return list(map(_as_json, matches))
-        nodes = pattern._found(tree, self.name)
-        if self.whole and nodes:
-            nodes = [0]
-        if self.form == "count":
-            return nodes
-        if self.form == "words":
-            return [" ".join(tree.node(node).text.split()) for node in nodes]
-        return [str(tree.node(node)) for node in nodes]
+            return [_as_json(match) for match in matches]
+        found = pattern._found(tree, self._name)
+        if self._whole and found:
+            found = [0]
+        if self._form == "count" or not found:
+            return found
+        nodes = map(tree.node, found)
+        if self._form == "table":
+            leaves = tree.node(0).leaves()
+            return [_in_context(node, leaves) for node in nodes]
+        return [_on_one_line(node) if self._form == "words" else str(node) for node in nodes]
+
+
+def _on_one_line(node: Tree) -> str:
+    return " ".join(node.text.split())
+
+
+def _in_context(node: Tree, leaves: Sequence[Tree]) -> InContext:
+    start, end = node.span
+    known = [phrase.probability for phrase in node.phrases() if phrase.probability is not None]
+    return InContext(
+        left=_on_one_line(Tree("", leaves[:start])),
+        match=_on_one_line(node),
+        right=_on_one_line(Tree("", leaves[end:])),
+        probability=round(min(known), _PROBABILITY_PLACES) if known else None,
+    )
 
 
 def _as_json(match: Match[Tree]) -> dict[str, Any]:

@@ -1,30 +1,35 @@
 """`treefold search`"""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Generator, Sequence
 from contextlib import closing, nullcontext
-from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from treefold._cli.flags import ParsingCommand
-from treefold._cli.matches import Finder
-from treefold._cli.parse import make_pipeline, parsing_options
+from treefold._cli.hits import HitWriter, Searched
+from treefold._cli.inputs import Inputs, reading_options
+from treefold._cli.matches import Finder, Form
 from treefold._cli.progress import show_progress
-from treefold._cli.searched import search_parses, search_treebanks, text_files
 from treefold._cli.shared import (
     jobs_option,
-    open_output,
     output_file_option,
     skip_bad_option,
+    warn,
     warn_of_skipped,
 )
+from treefold._cli.unmatchable import (
+    Annotation,
+    annotation_of_parser,
+    asks_for_annotation,
+    warn_of_unmatchable,
+)
+from treefold._input.files import TREES
 from treefold_trees.errors import InputError, input_error
-from treefold_trees.formats.penn import treebank_files
 from treefold_trees.heads import HeadRules
 from treefold_trees.io.decoding import STDIN, read_lines, source_name
-from treefold_trees.model.progress import silent
+from treefold_trees.model.progress import Progress, silent
 from treefold_trees.query.pattern import Pattern
 
 
@@ -32,6 +37,7 @@ from treefold_trees.query.pattern import Pattern
 @click.argument("arguments", nargs=-1, metavar="PATTERN [FILE]...")
 @click.option("-c", "--count", is_flag=True, help="Print only the number of matching nodes.")
 @click.option("--words", is_flag=True, help="Print a match's words, not its brackets.")
+@click.option("--table", is_flag=True, help="Write a concordance: CSV, or .xlsx with -o.")
 @click.option("--whole", is_flag=True, help="Take the whole tree for the match, once a tree.")
 @click.option("--node", "name", metavar="NAME", help="Take the node that the pattern calls NAME.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON lines, with character offsets.")
@@ -47,11 +53,12 @@ from treefold_trees.query.pattern import Pattern
 @output_file_option
 @skip_bad_option
 @jobs_option
-@parsing_options
+@reading_options(default_input=TREES)
 def command(
     arguments: tuple[str, ...],
     count: bool,
     words: bool,
+    table: bool,
     whole: bool,
     name: str | None,
     as_json: bool,
@@ -66,62 +73,79 @@ def command(
     """Search trees for a Tregex pattern, and print each matching node once.
 
     Each FILE may be a folder; with none, standard input is read. Files of trees are searched as
-    they stand. With --input, the files are parsed first.
+    they stand. Documents such as .docx, and any files with --input, are parsed first.
 
     \b
     Examples:
       treefold search '@NP < (PP < (IN < of))' train.mrg
       treefold search 'VP < VBN > VP' --input text --words book.txt
+      treefold search 'SBAR > NP' --input text --table essays -o clauses.xlsx
     """
-    if sum((count, words, as_json)) > 1:
-        raise click.UsageError("choose one of --count, --words and --json")
-    if pattern_file is None and not arguments:
-        raise click.UsageError("give a PATTERN, or a file of them with --patterns")
-    patterns = [Pattern(arguments[0])] if pattern_file is None else _read_patterns(pattern_file)
-    paths = (arguments[1:] if pattern_file is None else arguments) or (STDIN,)
-    for path in paths:
-        if path != STDIN and not Path(path).exists():  # say so now, not after the earlier files
-            raise input_error(path, None, "no such file or directory")
-    form = "count" if count else "words" if words else "json" if as_json else "tree"
-    rules = HeadRules.read(head_rules) if head_rules else None
-    finder = Finder(patterns, form, name, whole, rules, bare, listed=pattern_file is not None)
-    bad: list[InputError] = []
-    if settings["input_format"] is None:
-        _refuse_parsing_flags(settings)
-        groups = [(path, treebank_files(path)) for path in paths]
-        files = [file for _, each in groups for file in each]
-        results = search_treebanks(finder, groups, settings["encoding"], bad if skip_bad else None)
+    form = _form({"count": count, "words": words, "table": table, "json": as_json}, output_file)
+    if pattern_file is not None:
+        patterns, paths = _read_patterns(pattern_file), arguments
+    elif arguments:
+        patterns, paths = [Pattern(arguments[0])], arguments[1:]
     else:
-        files = text_files(paths)
-        results = search_parses(finder, files, make_pipeline(output_format=None, **settings), jobs)
+        raise click.UsageError("give a PATTERN, or a file of them with --patterns")
+    inputs = Inputs(paths, settings, skip_bad=skip_bad)
+    pipeline = inputs.pipeline
+    finder = Finder(
+        patterns,
+        form,
+        name=name,
+        whole=whole,
+        head_rules=HeadRules.read(head_rules) if head_rules else None,
+        # What a parser writes is known beforehand, and what stored trees have only afterwards.
+        notes_annotation=pipeline is None and asks_for_annotation(patterns),
+    )
+    if pipeline:
+        warn_of_unmatchable(patterns, annotation_of_parser(pipeline))
+    carried = pipeline.fields.carried if pipeline else ()
+    if carried and form not in ("json", "table"):
+        warn("the fields of --carry are printed only with --json or --table")
+    writer = HitWriter([each.text for each in patterns], pattern_file is not None, bare, carried)
+    read = [*inputs.files, *filter(None, (pattern_file, head_rules))]
+    prints_to_terminal = output_file in (None, "-") and sys.stdout.isatty() and not count
     with (
-        open_output(output_file, [*files, *filter(None, (pattern_file, head_rules))]) as stream,
-        nullcontext(silent) if stream.isatty() and not count else show_progress(log=False) as tick,
-        closing(results),
+        nullcontext(silent) if prints_to_terminal else show_progress(log=False) as progress,
+        closing(_search(inputs, paths, finder, jobs, progress)) as sentences,
     ):
-        totals = [0] * len(patterns)
-        for done, (file, number, findings) in enumerate(results, 1):
-            tick("sentences", done, None, "")
-            totals = [total + found for total, found in zip(totals, findings.counts, strict=True)]
-            if findings.matches:
-                stream.write(_encoded(finder.lines(file, number, findings)))
-                stream.flush()
-        if count:
-            stream.write(_encoded(finder.count_lines(totals)))
-    warn_of_skipped(bad)
+        writer.write(form, sentences, output_file, read)
+    finder.head_audit.warn()
+    warn_of_skipped(inputs.bad)
 
 
-def _adapt_parsing_options() -> None:
-    command.params[:] = [each for each in command.params if each.name != "output_format"]
-    for each in command.params:
-        if each.name == "input_format" and isinstance(each, click.Option):
-            each.default, each.show_default = None, False
-            each.help = "Parse the files first, reading them as `treefold parse` does."
-        elif each.name == "jobs" and isinstance(each, click.Option):
-            each.help = "Processes to parse and search in, with --input."
+def _form(flags: dict[Form, bool], output_file: str | None) -> Form:
+    chosen = [form for form, is_given in flags.items() if is_given]
+    if len(chosen) > 1:
+        raise click.UsageError("choose one of --count, --words, --table and --json")
+    if chosen != ["table"] and (output_file or "").lower().endswith(".xlsx"):
+        raise click.UsageError("only --table writes a workbook")
+    return chosen[0] if chosen else "tree"
 
 
-_adapt_parsing_options()
+def _search(
+    inputs: Inputs, paths: Sequence[str], finder: Finder, jobs: int, progress: Progress
+) -> Generator[Searched, None, None]:
+    annotation: set[Annotation] = set()
+    done = 0
+    with closing(inputs.map(finder, jobs)) as documents:
+        for document, results in documents:
+            before = done, len(inputs.bad)
+            for number, origin, findings in results:
+                done += 1
+                progress("sentences", done, None, "")
+                if findings:
+                    annotation |= findings.annotation
+                    yield Searched(document.name, number, origin, findings.results)
+            is_empty = document.format == TREES and before == (done, len(inputs.bad))
+            if is_empty and document.files[0] in paths:  # in a folder, an empty file is no mistake
+                raise input_error(document.name, None, "no trees found")
+    if not (done or inputs.bad or inputs.pipeline):
+        raise input_error(source_name(paths[0] if paths else STDIN), None, "no trees found")
+    if finder.notes_annotation:
+        warn_of_unmatchable(finder.patterns, annotation)
 
 
 def _read_patterns(path: str) -> list[Pattern]:
@@ -135,15 +159,3 @@ def _read_patterns(path: str) -> list[Pattern]:
     if not patterns:
         raise input_error(source_name(path), None, "no patterns found")
     return patterns
-
-
-def _refuse_parsing_flags(settings: dict[str, Any]) -> None:
-    context = click.get_current_context()
-    for flag in context.command.get_params(context):
-        given = context.get_parameter_source(flag.name or "") is ParameterSource.COMMANDLINE
-        if given and flag.name in settings and flag.name != "encoding":
-            raise click.UsageError(f"{flag.opts[-1]} is for parsing; add --input text or the like")
-
-
-def _encoded(lines: Iterator[str]) -> bytes:
-    return "".join(f"{line}\n" for line in lines).encode(errors="backslashreplace")

@@ -52,7 +52,8 @@ class Description(dict[str, bool]):
 
     def __init__(self, alternatives: tuple[Alternative, ...]) -> None:
         self.alternatives = alternatives
-        self.text = "|".join(each.text for each in alternatives)
+        prefix = "@" if alternatives[0].basic else ""
+        self.text = prefix + "|".join(each.text for each in alternatives)
         self._expressions = [each for each in alternatives if each.expression]
         self._labels: set[str] = set()
         self._categories: set[str] = set()
