@@ -6,8 +6,8 @@ from pathlib import Path, PureWindowsPath
 import click
 
 from treefold._cli.shared import output_folder_option
+from treefold._engine.loaded import LoadedModel
 from treefold._models.opening import open_model, reading
-from treefold._parser import Parser
 from treefold_trees.errors import InputError
 from treefold_trees.io.atomic import atomic_write
 from treefold_trees.model.file import MANIFEST, ModelFile
@@ -17,12 +17,13 @@ from treefold_trees.model.file import MANIFEST, ModelFile
 @click.argument("name", metavar="MODEL")
 @output_folder_option
 @click.option(
-    "--function-tags", is_flag=True, help="[span] Make parser.onnx give labels such as NP-SBJ."
+    "--function-tags", is_flag=True, help="[span] Make the parsers give labels such as NP-SBJ."
 )
 def command(name: str, output_folder: Path, function_tags: bool) -> None:
     """Write a model's ONNX graphs, manifest, arrays and string lists as plain files.
 
-    A span model also gives parser.onnx: the whole parser, from characters to trees, as one graph.
+    A span model also gives parser.onnx: the whole parser, from tokens to trees, as one graph.
+    One with a learned segmenter and the small encoder gives text-parser.onnx too, for raw text.
 
     \b
     Example:
@@ -40,6 +41,9 @@ def command(name: str, output_folder: Path, function_tags: bool) -> None:
         files = {member: model.read(member) for member in model.names() if member[-1] != "/"}
     if is_span:
         files |= _whole_parser(model, function_tags)
+        if "text-parser.onnx" not in files:
+            needs = "a learned segmenter and the small encoder"
+            click.echo(f"Note: there is no text-parser.onnx, which needs {needs}.", err=True)
     # The manifest goes last, so a new folder that has one is complete.
     files[MANIFEST] = json.dumps(model.manifest, indent=1).encode()
     for member, content in files.items():
@@ -53,6 +57,6 @@ def command(name: str, output_folder: Path, function_tags: bool) -> None:
 def _whole_parser(model: ModelFile, function_tags: bool) -> dict[str, bytes]:
     from treefold_export.span.whole.parser import whole_parser
 
-    options = Parser(model, "runtime", {}).options  # loading refuses a damaged model
+    options = LoadedModel(model, "runtime").options  # loading refuses a damaged model
     with reading(model):
         return whole_parser(model, function_tags or options["function_tags"])

@@ -154,3 +154,10 @@ def ranges(starts: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
     offsets = lengths.offsets()
     owner = owners(offsets)
     return owner.size().range() + (starts - offsets[:-1])[owner], owner
+
+
+def output(value: Tensor, name: str, size: int | str, doc: str) -> None:
+    """Integers leave as int32, which JavaScript reads as plain numbers."""
+    if value.dtype == np.int64:
+        value = value.astype(np.int32)
+    value.graph.output(value.name, name, value.dtype, [size], doc)

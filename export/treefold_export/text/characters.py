@@ -36,14 +36,30 @@ def assigned() -> str:
     return "".join(c for c in map(chr, range(CODES)) if category(c) not in ("Cn", "Co"))
 
 
+def code_points(graph: GraphBuilder, doc: str) -> Tensor:
+    """The graph's input `text`."""
+    given = Tensor(graph, graph.input("text", np.int32, ["characters"], doc), np.int32)
+    # A number that is no code point must fail as an index, and a negative one would not.
+    return (given < 0).where(CODES, given).astype(np.int64)
+
+
+class CodeTable:
+    """A byte for each code point. Each distinct page is stored once, and a shift leads to it."""
+
+    def __init__(self, graph: GraphBuilder, values: np.ndarray) -> None:
+        numbers: dict[bytes, int] = {}
+        pages = [numbers.setdefault(p.tobytes(), len(numbers)) for p in values.reshape(-1, _PAGE)]
+        shifts = (pages - np.arange(len(pages))) * _PAGE
+        self._shifts = constant(graph, shifts, np.int32).astype(np.int64)
+        self._values = constant(graph, np.frombuffer(b"".join(numbers), np.uint8), np.uint8)
+
+    def of(self, codes: Tensor) -> Tensor:
+        return self._values[codes + self._shifts[codes // _PAGE]]
+
+
 class Characters:
     def __init__(self, graph: GraphBuilder) -> None:
-        shifts, kinds = _kind_pages()
-        self._shifts = constant(graph, shifts, np.int32).astype(np.int64)
-        self._kinds = constant(graph, kinds, np.uint8)
-
-    def kinds(self, codes: Tensor) -> Tensor:
-        return self._kinds[codes + self._shifts[codes // _PAGE]]
+        self.kinds = CodeTable(graph, _kinds()).of
 
 
 def are(kinds: Tensor, kind: Kind) -> Tensor:
@@ -51,8 +67,7 @@ def are(kinds: Tensor, kind: Kind) -> Tensor:
 
 
 @cache
-def _kind_pages() -> tuple[np.ndarray, np.ndarray]:
-    """Each distinct page of kinds is stored once; a page's shift leads from a code to its kind."""
+def _kinds() -> np.ndarray:
     characters = assigned()
     codes = np.fromiter(map(ord, characters), dtype=np.intp)
     tests: dict[Kind, Callable[[str], bool]] = {
@@ -67,9 +82,7 @@ def _kind_pages() -> tuple[np.ndarray, np.ndarray]:
     kinds = np.zeros(CODES, dtype=np.uint8)
     for kind, test in tests.items():
         kinds[codes[np.fromiter(map(test, characters), dtype=bool)]] |= int(kind)
-    numbers: dict[bytes, int] = {}
-    pages = [numbers.setdefault(page.tobytes(), len(numbers)) for page in kinds.reshape(-1, _PAGE)]
-    return (pages - np.arange(len(pages))) * _PAGE, np.frombuffer(b"".join(numbers), np.uint8)
+    return kinds
 
 
 def decomposed(text: str) -> str:

@@ -7,10 +7,20 @@ from functools import cache
 from treefold_export.ops.tensor import Tensor
 from treefold_export.text.characters import Characters, Kind, are, assigned
 from treefold_export.text.words import Reader, Words
+from treefold_trees.errors import ModelError
+from treefold_trees.model.file import ModelFile
+from treefold_trees.settings.encoders import Form
 from treefold_trees.words.letters import fold_character
 from treefold_trees.words.word_forms import LONGEST_SHAPE
 
-COMPUTABLE = re.compile(r"shape|folded|(first|last)\d+")
+_COMPUTABLE = re.compile(r"shape|folded|(first|last)\d+")
+
+
+def vocabularies_of(model: ModelFile, encoder: str, forms: Sequence[Form]) -> dict[str, list[str]]:
+    for form in forms:
+        if not _COMPUTABLE.fullmatch(form.name):
+            raise ModelError(f"{model.source}: a graph cannot compute the word form {form.name!r}")
+    return {form.name: model.strings(f"{encoder}/{form.name}") for form in forms}
 
 
 def form_rows(

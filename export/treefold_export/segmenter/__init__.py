@@ -1,0 +1,1 @@
+"""The learned segmenter, which finds the tokens and sentences of raw text."""
