@@ -31,7 +31,8 @@ _UNWRITTEN_SUFFIXES = {
 
 
 @click.command(short_help="Draw trees or derivations as SVG or LaTeX.")
-@click.argument("files", nargs=-1, metavar="[FILE]...")
+@click.argument("file", default="-")
+@click.argument("more_files", nargs=-1, metavar="[FILE]...")
 @click.option(
     "--to",
     "target",
@@ -56,7 +57,8 @@ _UNWRITTEN_SUFFIXES = {
 @output_file_option
 @encoding_option
 def command(
-    files: tuple[str, ...],
+    file: str,
+    more_files: tuple[str, ...],
     target: str | None,
     numbers: tuple[int, ...],
     highlight: str | None,
@@ -76,7 +78,7 @@ def command(
     if name is not None and highlight is None:
         raise click.UsageError("--node names a node in the pattern of --highlight")
     target = _format(target, output_file)
-    files = files or ("-",)
+    files = (file, *more_files)
     source = ", ".join(map(source_name, files))
     pattern = None if highlight is None else Pattern(highlight)
     analyses = read_analyses(files, encoding, None, lemmas=True)

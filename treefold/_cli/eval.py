@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import click
+from click.core import ParameterSource
 
 from treefold._cli.analyses import tree_files
 from treefold._cli.error_page import error_page
@@ -33,7 +34,7 @@ from treefold_trees.errors import InputError
 from treefold_trees.io.decoding import is_stdin
 from treefold_trees.scoring.parameters import COLLINS, Parameters
 
-_WORST_LISTED, _WORST_DRAWN = 5, 20
+_WORST_DRAWN = 20
 
 
 @click.command(short_help="Score parses against a gold treebank.")
@@ -65,9 +66,11 @@ _WORST_LISTED, _WORST_DRAWN = 5, 20
 @click.option(
     "--worst",
     type=click.IntRange(min=0),
+    default=5,
+    show_default=True,
     metavar="N",
-    help="Show the N sentences with the most wrong brackets.  "
-    f"[default: {_WORST_LISTED}, and {_WORST_DRAWN} in the page]",
+    help="List the N sentences with the most wrong brackets. "
+    f"The page of --html draws as many, or by default {_WORST_DRAWN}.",
 )
 @json_option
 @jobs_option
@@ -82,7 +85,7 @@ def command(
     prm: str | None,
     function_tags: bool,
     max_length: int | None,
-    worst: int | None,
+    worst: int,
     as_json: bool,
     jobs: int,
     skip_bad: bool,
@@ -135,12 +138,14 @@ def command(
     else:
         scored, punctuation = score_sentences(gold, test, max_length)
         functions = function_figures(scored, punctuation, gold, test) if function_tags else {}
-        figures = bracket_figures(scored, functions, worst_sentences(scored, worst, _WORST_LISTED))
+        figures = bracket_figures(scored, functions, worst_sentences(scored, worst))
         text = as_text(figures)
         if page_file:
             title = f"Errors in {test.name}, against {gold.name}"
             tables = [Table("Overall", ("", ""), totals(figures)), *breakdowns(figures)]
-            drawn = worst_sentences(scored, worst, _WORST_DRAWN)
+            given_by = click.get_current_context().get_parameter_source("worst")
+            count = _WORST_DRAWN if given_by is ParameterSource.DEFAULT else worst
+            drawn = worst_sentences(scored, count)
             page = error_page(title, tables, scored, drawn, punctuation)
             inputs = tree_files(filter(None, [gold_file, test_file]))
             if model is not None:

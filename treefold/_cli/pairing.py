@@ -34,19 +34,20 @@ class Side:
         if is_stdin(path) or not Path(path).is_dir():
             text = list(read_lines(path, encoding))
             lines = len(text)
-            analyses = _with_gaps(parse_analyses(text, name, bad), bad)
+            analyses = _with_gaps(_best(parse_analyses(text, name, bad)), bad)
         else:
-            analyses = _with_gaps(read_analyses([path], encoding, bad), bad)
+            analyses = _with_gaps(_best(read_analyses([path], encoding, bad)), bad)
         if not any(analyses):
             raise input_error(name, None, "no usable trees found")
         return cls(name, analyses, lines)
 
     def parsed_by(self, model: str, jobs: int, **options: Any) -> "Side":
         """What a model makes of the words of this side's sentences, with the same gaps."""
-        from treefold._parser import load  # scoring two files needs no engine
+        from treefold._parser import load, loaded_model  # scoring two files needs no engine
 
         parser = load(model, **options)
-        name, write_auto = f"the output of {model}", parser._family.writers.get("auto")
+        name = f"the output of {model}"
+        write_auto = loaded_model(parser).family.writers.get("auto")
         parses = parser.pipe((_words(each) if each else [] for each in self.analyses), jobs=jobs)
         answers: list[Analysis | None] = []
         with show_progress(log=False) as progress:
@@ -127,6 +128,11 @@ def check_words(
         raise input_error(
             source, line, f"{len(found)} words but gold tree {number} has {len(wanted)}"
         )
+
+
+def _best(analyses: Iterable[Analysis]) -> Iterable[Analysis]:
+    """Without the other trees that `--nbest` wrote for a sentence."""
+    return (each for each in analyses if not isinstance(each, Located) or each.rank == 1)
 
 
 def _words(analysis: Analysis) -> list[str]:

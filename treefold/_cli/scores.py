@@ -50,10 +50,10 @@ def score_sentences(
     return list(map(Scored, numbers, golds, parses, result.sentences)), punctuation
 
 
-def worst_sentences(scored: list[Scored], wanted: int | None, default: int) -> list[Scored]:
+def worst_sentences(scored: list[Scored], count: int) -> list[Scored]:
     wrong = [each for each in scored if each.score.errors]
     wrong.sort(key=lambda each: -each.score.errors)
-    return wrong[: default if wanted is None else wanted]
+    return wrong[:count]
 
 
 def bracket_figures(scored: list[Scored], functions: Figures, worst: list[Scored]) -> Figures:

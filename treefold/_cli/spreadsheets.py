@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import json
 import math
 import os
 import re
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from treefold._cli.shared import open_output, warn
+from treefold._output.jsonl import to_json
 from treefold_trees.errors import input_error
 
 WriteRow = Callable[[Sequence[Any]], None]
@@ -107,8 +107,6 @@ def _workbook(stream: BinaryIO, name: str) -> Iterator[WriteRow]:
 
 
 def _plain(cell: Any) -> Any:
-    if isinstance(cell, list | dict):
-        return json.dumps(cell, ensure_ascii=False)
-    if isinstance(cell, float) and not math.isfinite(cell):
+    if cell is None or cell == "" or (isinstance(cell, float) and not math.isfinite(cell)):
         return None
-    return None if cell == "" else cell
+    return cell if isinstance(cell, str | int | float) else to_json(cell)

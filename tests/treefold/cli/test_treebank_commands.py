@@ -354,4 +354,20 @@ def test_the_page_bands_lengths_and_shows_a_missing_parse():
     bands = re.findall(r">(\d+–\d+|\d+ or more)</td><td>(\d+)", page)
     assert bands == [("1–10", "1"), ("11–20", "1"), ("51 or more", "2")]
     assert page.count("There is no tree") == 1
+    Path("many.mrg").write_text(f"{SECOND}\n" * 21)
+    run("eval many.mrg - --html many.html", f"{WRONG_SECOND}\n" * 21)
+    assert Path("many.html").read_text(encoding="utf-8").count("<h3>") == 20
     assert '>S</td><td class="text">(none)</td><td>3<' in page
+
+
+@pytest.mark.parametrize("line", ["eval gold.mrg", "convert", "draw"])
+def test_the_json_lines_of_parse_are_read_as_their_trees(line):
+    parse = ("parse", "--input", "penn", "gold.mrg", "-m", MODELS["cascade"])
+    Path("parsed").mkdir()
+    succeed(*parse, "--output", "jsonl", "-o", "parsed/a.jsonl")
+    expected = run(f"{line} -", succeed(*parse)).stdout
+    assert run(f"{line} parsed/a.jsonl").stdout == run(f"{line} parsed").stdout == expected
+
+
+def test_eval_scores_the_best_of_several_trees():
+    assert figures("eval gold.mrg -", f"{FIRST}\n{SECOND}\t{WRONG_SECOND}\n")["f1"] == 100
