@@ -1,0 +1,1 @@
+"""Measures of syntactic complexity: counts of structures in trees, and their ratios."""
