@@ -31,23 +31,25 @@ class Segmenter(Protocol):
         ...
 
 
-def load_tokeniser(
-    model: ModelFile, engine: str, segmenter: str | None = None, abbreviations: Iterable[str] = ()
-) -> Tokeniser:
-    """Unless `segmenter` says, rules serve all but a model for a script without spaces."""
+def check_segmenter(model: ModelFile, segmenter: object) -> None:
     if segmenter is not None and segmenter not in SEGMENTERS:
         raise InputError(f"segmenter must be one of {', '.join(SEGMENTERS)}, not {segmenter!r}")
-    scripts: tuple[str, ...] = ()
-    if has_segmenter(model):
-        scripts = model.settings(SegmentationSettings, SEGMENTATION).scripts
-    elif segmenter == "learned":
+    if segmenter == "learned" and not has_segmenter(model):
         raise InputError(f"{model.source}: this model has no learned segmenter; span has one")
+
+
+def load_tokeniser(
+    model: ModelFile, engine: str, segmenter: SegmenterName | None = None
+) -> Tokeniser:
+    """Unless `segmenter` says, rules serve all but a model for a script without spaces."""
     conventions = model.manifest["tokeniser"]
-    if segmenter == "rules" or (segmenter is None and not scripts):
-        return Tokeniser(conventions).with_abbreviations(abbreviations)
-    if abbreviations:
-        raise InputError("only the rules take abbreviations: the learned segmenter has no list")
-    return LearnedTokeniser(conventions, segmenter_of(model, engine), scripts)
+    if segmenter != "rules" and has_segmenter(model):
+        scripts = model.settings(SegmentationSettings, SEGMENTATION).scripts
+        if scripts or segmenter == "learned":
+            tokeniser = LearnedTokeniser(conventions, segmenter_of(model, engine), scripts)
+            tokeniser.split("a b")  # members that do not fit each other show only in use
+            return tokeniser
+    return Tokeniser(conventions)
 
 
 def segmenter_of(model: ModelFile, engine: str) -> Segmenter:
@@ -90,6 +92,11 @@ class LearnedTokeniser(Tokeniser):
         super().__init__(conventions)
         self._segmenter = segmenter
         self._check_script = ScriptCheck(scripts)
+
+    def with_abbreviations(self, abbreviations: Iterable[str]) -> Tokeniser:
+        if abbreviations:
+            raise InputError("only the rules take abbreviations: a learned segmenter has no list")
+        return self
 
     def tokenise(self, text: str) -> list[str]:
         return self.tokenise_all([text])[0]
