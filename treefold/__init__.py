@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from treefold._measures.counting import measure
     from treefold._parse import Parse
     from treefold._parser import Parser, load
     from treefold._training.api import train
@@ -37,6 +38,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "load",
+    "measure",
     "read_trees",
     "train",
 ]
@@ -52,6 +54,7 @@ _HOMES = {
     "TreefoldError": "treefold_trees.errors",
     "evaluate": "treefold._treebanks",
     "load": "treefold._parser",
+    "measure": "treefold._measures.counting",
     "read_trees": "treefold._treebanks",
     "train": "treefold._training.api",
 }
