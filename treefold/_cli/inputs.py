@@ -190,15 +190,26 @@ def _numbered(steps: Iterator[_Done]) -> Iterator[Result[Any]]:
 def _trees(lines: Iterator[str], source: str, bad: list[InputError] | None) -> Iterator[Located]:
     """Each sentence's best tree, from a treebank, a CCG corpus or the output of `parse`."""
     read_any = False
+    header = ""  # AUTO's last ID line, which `--nbest` repeats for each of a sentence's derivations
+    last_sentence = None
+
+    def noting_headers() -> Iterator[str]:
+        nonlocal header
+        for line in lines:
+            if line.startswith("ID="):
+                header = line
+            yield line
+
     try:
-        for analysis in parse_analyses(lines, source, bad, lemmas=True):
+        for analysis in parse_analyses(noting_headers(), source, bad, lemmas=True):
             read_any = True
             if isinstance(analysis, Located):
                 if analysis.rank == 1:
                     yield analysis
             elif analysis.derivation is None:
                 raise input_error(source, None, "a supertag file has no trees")
-            else:
+            elif not header or (header, analysis.words) != last_sentence:
+                last_sentence = header, analysis.words
                 yield Located(analysis.derivation.to_tree(), source, line=0, has_heads=True)
     except InputError as error:
         if read_any or "to start a tree" not in str(error):

@@ -134,16 +134,16 @@ def make_pipeline(
 ) -> Pipeline:
     """The suffixes of `files` show whether there are records that `input_format` does not name."""
     formats = {input_format, *(format_of(file, input_format) for file in files)}
-    fields = Fields(DEFAULT_FIELD if field is None else field, tuple(_listed(carry)))
+    fields = Fields(DEFAULT_FIELD if field is None else field, tuple(comma_separated(carry)))
     if formats.intersection(RECORD_FORMATS):
         output_format = output_format or "jsonl"
     elif field is not None or fields.carried:
-        raise click.UsageError("--field and --carry are for --input jsonl, csv or tsv, and .xlsx")
+        raise click.UsageError("only records have fields: use --input jsonl, csv or tsv, or .xlsx")
     if html and input_format not in HTML_FORMATS:
         raise click.UsageError(f"--html is for prose and records, not for --input {input_format}")
     words = tuple(sorted(set(_abbreviations(abbreviations))))
     if providers is not None:
-        options["providers"] = list(_listed([providers]))
+        options["providers"] = list(comma_separated([providers]))
     parser = load(model, engine=engine, abbreviations=words, **options)
     # Nothing loaded so far is garbage, and searching it again and again would slow every batch.
     gc.freeze()
@@ -167,7 +167,7 @@ def make_pipeline(
     )
 
 
-def _listed(values: Iterable[str]) -> Iterator[str]:
+def comma_separated(values: Iterable[str]) -> Iterator[str]:
     return filter(None, (item.strip() for value in values for item in value.split(",")))
 
 
@@ -175,7 +175,7 @@ def _abbreviations(values: Iterable[str]) -> Iterator[str]:
     for value in values:
         is_file = os.path.isfile(value) or "/" in value or value.endswith(".txt")  # noqa: PTH113
         lines = read_lines(value) if is_file else [value]
-        yield from _listed(line for line in lines if not line.startswith("#"))
+        yield from comma_separated(line for line in lines if not line.startswith("#"))
 
 
 @click.command("parse", cls=ParsingCommand, short_help="Parse files, folders or standard input.")

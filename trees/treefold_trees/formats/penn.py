@@ -45,6 +45,7 @@ class Located(NamedTuple):
     members: Mapping[str, Any] = {}  # what names the record that it was parsed from
     has_heads: bool = False
     fallback: bool = False
+    is_ccg: bool = False  # whether its labels are a CCG model's categories
     rank: int = 1  # among its sentence's trees, on a line that `--nbest` wrote
 
 
@@ -153,6 +154,7 @@ def _json_lines(
                 {name: members[name] for name in ORIGIN_MEMBERS if name in members},
                 has_heads="spans" in members,
                 fallback=bool(members.get("fallback")),
+                is_ccg="categories" in members,
             )
 
 
