@@ -101,8 +101,9 @@ def sentences_of(piece: Piece, tokeniser: Tokeniser) -> list[Sentence]:
     lines = enumerate(piece.text[:-1].split("\n"), piece.line)
     if piece.html:
         return [_of_html_line(text, number, source, tokeniser) for number, text in lines]
-    cut = tokeniser.tokenise if piece.format == "lines" else split_tokens
-    return [Sentence(cut(text), text, 0, number, source) for number, text in lines]
+    if piece.format == "lines":
+        return [tokeniser.sentence(text, 0, number, source) for number, text in lines]
+    return [Sentence(split_tokens(text), text, 0, number, source) for number, text in lines]
 
 
 def count_sentences(piece: Piece, tokeniser: Tokeniser) -> int:

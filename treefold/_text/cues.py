@@ -57,6 +57,19 @@ SPEECH = _set("""
 NOT_QUOTING = _set("nothing that no")  # after a verb of speech
 IN_NAMES = _set("van von de der den du da di la le bin al of the had has would then")
 
+# The second half of a broken word, whatever the first is.
+BOUND_ENDINGS = _set("""
+    ing ings ed ted tion tions sion sions ment ments ness ity ly ible ous ive ance ence er ers ful
+    ism ist ists
+""")
+# Each ending, with what the word has in its place.
+INFLECTIONS = (
+    *((ending, "") for ending in ("s", "es", "ed", "ing", "ly", "er", "ers", "ness", "al", "able")),
+    *((ending, "e") for ending in ("ed", "ing", "er", "ers", "al", "able")),
+    *((ending, "y") for ending in ("ies", "ied")),
+)
+AFTER_SUSPENDED_HYPHEN = _set("and or nor to vs versus")  # as in `pre- and post-war`
+
 # Contractions typed without their apostrophe. Those that spell a common word are left out.
 UNMARKED = {
     pair.replace("|", ""): pair.index("|")

@@ -7,6 +7,9 @@ from unicodedata import category, normalize
 from treefold_trees.words.spelling import plain
 
 DASH = "—"
+ZERO_WIDTH_SPACE = "\u200b"
+# These belong to the word that they touch. With spaces on both sides, they are no word.
+INVISIBLE = "\xad\u180e\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"
 
 _JOINER = "\u200d"
 _ATTACHED = frozenset({"Mn", "Mc", "Me", "Cf", "Cc"})

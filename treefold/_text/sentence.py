@@ -25,7 +25,7 @@ class Sentence:
     source: str = "<text>"
     tags: list[str] | None = None
     record: Record | None = None
-    places: Sequence[tuple[int, int]] | None = None  # the offsets, if `text` has lost its markup
+    places: Sequence[tuple[int, int]] | None = None  # the offsets, if `text` is not as written
     conllu: Sequence[Sequence[str]] | None = None  # each line's columns; a comment is one column
 
     @property

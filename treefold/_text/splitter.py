@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import repeat
 
 from treefold._text.cues import OPENERS
-from treefold._text.folding import fold
+from treefold._text.folding import INVISIBLE, ZERO_WIDTH_SPACE, fold
 from treefold._text.stops import LONGEST_WORD, Stops, is_cased
 from treefold._text.words import EMOTICONS, WordCutter
 
@@ -19,7 +19,9 @@ _UNSPACED_STOPS = "。｡！？"
 _LINE_ENDS = "\n\r\u2029"
 _UNSPACED_CLOSERS = "’”»›)]}）」』】》"
 _CLOSERS = _UNSPACED_CLOSERS + "\"'`´‘“«‹′″*_\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\ufe0f"
-_BULLETS = "•‣◦▪●"
+# Shapes, dingbats and arrows; the private characters of Word's symbol fonts; and, before a tab,
+# the letters that those turn into when they lose their font.
+_BULLET = r"""(?: [•‣⁃⁌⁍·∙⋅⦁⦾⦿・→⇒⇨★☆☐-☒♦■-◿✓-➿⬛-⬪\uf020-\uf0ff] | [ovØü§]\t )"""
 _LIST_MARK = r"(?:[-*+–]|\d{1,2}[.)])\s"
 _SPACE = r"[ \xa0\u202f\u2009]"
 # What stays with the sentence before it: an emoji, a footnote's mark or a citation.
@@ -41,22 +43,28 @@ _CANDIDATE = rf"""
             (?: {_SPACE}{{0,2}}+ (?: {_MARK} | {_EMOTICON} )++ [{re.escape(_CLOSERS)}]*+ (?!\S) )*+
         )
         (?=\s) (?![ \xa0][.!?,;])
+      | (?<=[.!?]) (?<!\.\.) (?P<unspaced> ["”’)\]]*+ (?=["“‘]?+[A-Z](?![.A-Z])) )
       | (?<=[{_UNSPACED_STOPS}]) [{_UNSPACED_STOPS}{re.escape(_UNSPACED_CLOSERS)}]*+
       | (?<=\u2029)
       | (?<=[\n\r]) (?:(?<=\r)\n)?+ [^\S\n\r]*+    # a line end, then a blank line or a list item
-        (?: [\n\r] | (?P<item> (?=[{_BULLETS}]|{_LIST_MARK}) ) )
+        (?: [\n\r] | (?P<bullet> (?={_BULLET}) ) | (?P<item> (?={_LIST_MARK}) ) )
     )
 """
 # Most sentences hold no stop before their last, and a capital follows it. Unless their last word
 # is an abbreviation, this one match finds what the rules above would.
 _EASY = rf"""
-    \s*+ (
-        (?: [^{_SPACED_STOPS}{_UNSPACED_STOPS}{_LINE_ENDS}]++ | \n(?=[A-Za-z]) | (?<=\d)\.(?=\d) )++
+    \s*+ (?![{INVISIBLE}]) (
+        (?: [^{_SPACED_STOPS}{_UNSPACED_STOPS}{_LINE_ENDS}]++
+          | \n(?=[A-Za-z](?!\t)) | (?<=\d)\.(?=\d)
+        )++
         (?: (?<=[A-Za-z%)\]]) | (?<=\w\w\d) ) (?: \.["”)]?+ | [?!] )
     ) (?= \s++ ["“]?+ [A-Z] )
 """
 _ITEM_NUMBER = re.compile(r"(?:^\d?\d|^[a-h]|[:;]\s+\d)\.\Z")
-_NON_SPACE = re.compile(r"\S")
+_CAPITALISED = re.compile(
+    r"""["“‘]?+(?:[A-Z][a-zà-ÿ]++|[AI])(?:[-'’][a-z]++)*+[,.:;?!"”’)]*+(?!\S)"""
+)
+_GAP = re.compile(rf"(?:\s++|[{INVISIBLE}]++(?!\S))*+(?=\S)")
 _LINE_END = re.compile(r"[^\S\n\r]*+[\n\r]")
 
 
@@ -84,6 +92,7 @@ class Splitter:
 
         If the text is not `complete`, stops before the first sentence whose end could still move.
         """
+        text = text.replace(ZERO_WIDTH_SPACE, " ")
         spans = []
         match_easy, words = self._easy.match, self._words
         end: int | None = 0
@@ -95,9 +104,9 @@ class Splitter:
                     spans.append(span)
                     end = stop
                     continue
-            if not (first := _NON_SPACE.search(text, end)):
+            if not (gap := _GAP.match(text, end)):
                 break
-            start = first.start()
+            start = gap.end()
             if (end := self._find_end(text, start, complete)) is not None:
                 spans.append((start, end))
         return spans
@@ -111,16 +120,19 @@ class Splitter:
         while candidate := self._candidate.search(text, end, limit):
             end, kind = candidate.end(), candidate.lastgroup
             if kind == "item":
-                if text[end] in _BULLETS or _in_list(text, start, candidate.start()):
+                if _in_list(text, start, candidate.start()):
                     return end
-            elif kind != "marks":
+            elif kind == "bullet":
+                return end
+            elif kind is None:
                 return None if end == edge and text[end - 1] not in _LINE_ENDS else end
             else:
                 unfinished = end + _LOOKAHEAD > edge >= 0
                 if unfinished and "\n" not in text[end:]:
                     return None
+                judge = self._judge_unspaced if kind == "unspaced" else self._judge
                 try:
-                    if sentence_end := self._judge(text, start, candidate, unfinished):
+                    if sentence_end := judge(text, start, candidate, unfinished):
                         return sentence_end
                 except _UnreadError:
                     return None
@@ -161,6 +173,19 @@ class Splitter:
         token = "..." if word == "." and behind[-3:-1].startswith(".") else fold(tokens[-1])
         before = earlier[-1].lstrip("([") if earlier else ""
         return end if stops.ends_sentence(before, token, bool(closers), cased, ahead) else 0
+
+    def _judge_unspaced(
+        self, text: str, start: int, candidate: re.Match[str], unfinished: bool
+    ) -> int:
+        """The same, for a stop that runs straight into a capital."""
+        stop, end = candidate.span()
+        if text[end - 1] == '"' and text.count('"', start, end) % 2:
+            end -= 1  # it opens a quotation
+        ahead = _words_ahead(text, end, start + LONGEST_SENTENCE, unfinished)
+        if not _CAPITALISED.match(after := next(ahead)):
+            return 0
+        before = text[max(start, stop - 2 * LONGEST_WORD) : stop]
+        return end if self._stops.ends_without_space(before, text[stop:end], after, ahead) else 0
 
 
 def _words_ahead(text: str, position: int, limit: int, unfinished: bool) -> Iterator[str]:

@@ -1,12 +1,11 @@
 """Judging a doubtful stop: does it end a sentence, or belong to an abbreviation?"""
 
 import re
-from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 from treefold._text import cues
+from treefold._text.common_words import CommonWords
 from treefold._text.folding import fold
 from treefold._text.words import WordCutter, in_any_case
 
@@ -17,6 +16,12 @@ _LONGEST_UNLISTED = 10
 _MOST_NAME_WORDS = 5
 _VOWELS = frozenset("aeiouy")
 _LETTER = re.compile(r"[^\W\d_]")
+# No address, path or dotted name.
+_PLAIN_WORD = re.compile(
+    r"""[("'\[$£€]*+ (?:[^\W_]++[-'—]++)*+ (?P<stem> \d++(?:[.,]\d++)++ | [^\W_]++ )
+    (?P<closers> [%"')\]?!]*+ )""",
+    re.VERBOSE,
+)
 _ITEM_NUMBER = re.compile(r"\d\d?[.)]")
 
 
@@ -27,14 +32,16 @@ class Stops:
     suggest that the sentence goes on.
     """
 
-    def __init__(self, conventions: Mapping[str, Any], words: WordCutter) -> None:
+    def __init__(
+        self, conventions: Mapping[str, Any], words: WordCutter, common: CommonWords
+    ) -> None:
         self._words = words
         self._titles = in_any_case(conventions["titles"])
         self._before_numbers = in_any_case(conventions["before_numbers"])
         self._before_numbers -= in_any_case(conventions["abbreviations"])
         self._starters = in_any_case(conventions["starters"])
         self._reporting_verbs = in_any_case(conventions["reporting_verbs"])
-        self._common_words = conventions.get("common_words", "")
+        self._common = common
         self._english = cues.is_english(conventions)
 
     def keeps_stop(self, stem: str, next_word: str, cased: bool) -> bool:
@@ -56,8 +63,8 @@ class Stops:
         if clipped or not stem.isalpha() or len(stem) > _LONGEST_UNLISTED:
             return clipped
         if first == "&" or following in cues.CONTINUERS:
-            return len(stem) <= _LONGEST_CLIPPING or not self._is_common(stem)
-        return bool(self._common_words) and not (stem.isupper() or self._is_common(stem))
+            return len(stem) <= _LONGEST_CLIPPING or stem not in self._common
+        return bool(self._common) and not (stem.isupper() or stem in self._common)
 
     def looks_clipped(self, stem: str) -> bool:
         """Whether a word has no vowel, or is only the start of a common word."""
@@ -68,7 +75,7 @@ class Stops:
             return word in cues.CLIPPINGS
         if word.isascii() and _VOWELS.isdisjoint(word) and stem[1:].islower():
             return True
-        longer = self._first_common(word)
+        longer = self._common.first_from(word)
         if longer == word:
             return False
         if self._words.is_abbreviation(stem.capitalize()):
@@ -98,6 +105,36 @@ class Stops:
             return not cased and following in cues.OPENERS and not self._speaks(ahead)
         return token[-1:] not in "?!" or not self._names_speaker(next_word, ahead)
 
+    def ends_without_space(self, before: str, stop: str, after: str, ahead: Iterator[str]) -> bool:
+        """Decide a stop that has no space after it, as in `It rained.We left`.
+
+        `before` is the sentence so far, `stop` includes any closing quotes and brackets, and
+        `after` is the capitalised word that follows. Names like `os.Path` look much the same, so
+        a full stop needs a word after it that usually opens a sentence, or ordinary words on both
+        sides of it.
+        """
+        *earlier, word = before.rsplit(None, 2) or [""]
+        if not (plain := _PLAIN_WORD.fullmatch(fold(word))):
+            return False
+        stem, following = plain["stem"], self.first_token(after)
+        is_enclosed = bool(plain["closers"] or stop[1:]) or not after[0].isalpha()
+        is_number = stem[-1].isdigit()
+        if stop[0] == "." and not plain["closers"]:
+            is_item_number = is_number and not earlier
+            if is_item_number or self._words.is_abbreviation(stem):
+                return False
+        if stop[0] != "." and stop[1:] and self._names_speaker(after, ahead):
+            return False
+        if is_enclosed or following in self._starters:
+            return True
+        if before[-1].isspace():  # as in `.Trash` or `!Help`
+            return False
+        if stop[0] != ".":
+            return not stem.istitle() or stem in self._common  # but not `Yahoo!Mail`
+        is_ordinary = is_number or (stem.islower() and stem in self._common)
+        goes_on = after[-1].isalpha() or after[-1] == ","
+        return len(earlier) > 1 and is_ordinary and goes_on and following in self._common
+
     def first_token(self, word: str) -> str:
         """The first token that is not punctuation, folded; empty if there is none."""
         for token in self._words[word[:LONGEST_WORD]]:
@@ -116,7 +153,7 @@ class Stops:
         if following in self._starters:
             return True
         if len(stem) > 1:  # after `p.m.` or `etc.`, though not in `U.S. Army`
-            is_word = following.istitle() and self._is_common(following)
+            is_word = following.istitle() and following in self._common
             return is_word and stem.islower() and following not in cues.TIME_ZONES
         if stem.islower():  # more often a unit than an initial
             return True
@@ -125,7 +162,7 @@ class Stops:
         if self._english and before.lower() in cues.LETTERED:
             return True
         if before[-1:].islower() and before[:1].islower():  # no first name comes before
-            return (self._english and stem == "I") or self._is_common(following)
+            return (self._english and stem == "I") or following in self._common
         return False
 
     def _names_speaker(self, word: str, ahead: Iterator[str]) -> bool:
@@ -160,18 +197,6 @@ class Stops:
 
     def _is_speech(self, token: str) -> bool:
         return token in self._reporting_verbs or (self._english and token in cues.SPEECH)
-
-    def _is_common(self, word: str) -> bool:
-        return self._first_common(word.lower()) == word.lower()
-
-    def _first_common(self, word: str) -> str:
-        """The first common word that does not sort before this one."""
-        place = bisect_left(self._sorted_words, word)
-        return self._sorted_words[place] if place < len(self._sorted_words) else ""
-
-    @cached_property
-    def _sorted_words(self) -> list[str]:
-        return sorted(self._common_words.split())
 
 
 def is_cased(text: str, start: int, end: int) -> bool:

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from treefold._text import cues
+from treefold._text.common_words import CommonWords
 from treefold._text.conventions import general_english
-from treefold._text.folding import cut_like, fold
+from treefold._text.folding import ZERO_WIDTH_SPACE, cut_like, fold
+from treefold._text.hyphenation import Hyphenation, hyphens_before_spaces
 from treefold._text.passage import Passage
 from treefold._text.sentence import Sentence
 from treefold._text.splitter import Splitter
@@ -21,13 +23,15 @@ _DOUBTFUL_STOP = re.compile(r"\.\s++[^\sA-Z]")
 
 
 class Tokeniser:
-    """Tokens keep the user's characters, and together hold all of them but the spaces."""
+    """Tokens keep the user's characters, and hold all but spaces and line-end hyphens."""
 
     def __init__(self, conventions: Mapping[str, Any] | None = None) -> None:
         self.conventions = dict(conventions or general_english())
         self._words = WordCutter(self.conventions)
         self._numbers_items = self.conventions["list_numbers"]
-        self._stops = Stops(self.conventions, self._words)
+        common = CommonWords(self.conventions.get("common_words", ""))
+        self._stops = Stops(self.conventions, self._words, common)
+        self._hyphenation = Hyphenation(self.conventions, self._words, common)
         self.splitter = Splitter(self._stops, self._words)
         # Models that were saved without this table are shown every token as it is.
         self.respellings: Mapping[str, str] | None = self.conventions.get("respellings")
@@ -49,7 +53,9 @@ class Tokeniser:
         return Tokeniser(self.conventions | {"abbreviations": known}) if stems else self
 
     def tokenise(self, text: str) -> list[str]:
-        """The tokens of one sentence."""
+        """The tokens of one sentence, whose words are taken as they stand."""
+        if ZERO_WIDTH_SPACE in text:
+            text = text.replace(ZERO_WIDTH_SPACE, " ")
         if (stop := text.find(".", 0, -2)) >= 0 and _DOUBTFUL_STOP.search(text, stop):
             tokens = self._with_unlisted_abbreviations(text)
         else:
@@ -66,9 +72,16 @@ class Tokeniser:
             _free_last_stop(tokens)
         return tokens
 
-    def sentence(self, text: str) -> Sentence:
-        """One sentence, with offsets into `text`."""
-        return Sentence(self.tokenise(text), text)
+    def sentence(
+        self, text: str, start: int = 0, line: int = 1, source: str = "<text>"
+    ) -> Sentence:
+        """One sentence, which is at `start` and `line` of its source. Broken words are mended."""
+        has_hyphen = "-" in text or not text.isascii()
+        if has_hyphen and (mended := self._hyphenation.mended(text, start)):
+            sentence = Sentence(self.tokenise(mended.text), mended.text, start, line, source)
+            sentence.places = mended.places(sentence.spans_in_text() or ())
+            return sentence
+        return Sentence(self.tokenise(text), text, start, line, source)
 
     def split(self, text: str, *, paragraphs: bool = False, html: bool = False) -> list[Sentence]:
         """The sentences of running prose, with offsets into `text`.
@@ -109,7 +122,7 @@ class Tokeniser:
             spans = self.spans(passage.text_to_split, paragraphs=paragraphs)
             for sentence in self.sentences_at(passage.text, spans):
                 places = passage.places(sentence.offsets or ())
-                start = places[0][0]
+                start = places[0][0] if places else counted
                 line += document.count("\n", counted, start)
                 counted = start
                 yield Sentence(sentence.tokens, sentence.text, start, line, source, places=places)
@@ -125,11 +138,19 @@ class Tokeniser:
         """Tokenise spans of a text that starts at `offset` and `line` of its source."""
         sentences = []
         counted = 0
+        # One search of the whole text spares most sentences a search for broken words.
+        hyphens = iter(hyphens_before_spaces(text))
+        hyphen = next(hyphens, len(text))
         for start, end in spans:
             line += text.count("\n", counted, start)
             counted = start
             own = text[start:end]
-            sentences.append(Sentence(self.tokenise(own), own, offset + start, line, source))
+            if hyphen >= end:
+                sentences.append(Sentence(self.tokenise(own), own, offset + start, line, source))
+            else:
+                sentences.append(self.sentence(own, offset + start, line, source))
+                while hyphen < end:
+                    hyphen = next(hyphens, len(text))
         return sentences
 
     def _with_unlisted_abbreviations(self, text: str) -> list[str]:

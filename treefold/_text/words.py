@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from treefold._text import cues
-from treefold._text.folding import DASH, cut_like, fold
+from treefold._text.folding import DASH, INVISIBLE, cut_like, fold
 
 _MOST_REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 40
@@ -118,6 +118,8 @@ class WordCutter(dict[str, tuple[str, ...]]):
         return tokens
 
     def _cut_folded(self, word: str) -> tuple[str, ...]:
+        if not word.strip(INVISIBLE):
+            return ()
         folded = fold(word)
         parts = self._cut(folded)
         return tuple(parts if folded == word else cut_like(word, parts))

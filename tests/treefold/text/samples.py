@@ -1,6 +1,9 @@
 """Seeded random text, weighted towards the characters that tokenising rules look at."""
 
 import random
+import re
+
+from treefold._text.folding import INVISIBLE
 
 WORDS = """
     the cat Ann The It I e 7 12 1,000 Mr No no U.S etc said non cannot www. http:// a@example.org
@@ -14,6 +17,11 @@ PARTS = [
     *"\n\n\n\n\r\t\xa0\x0c\u2028\u2029",
     *[". ", '." ', '?" ', "\n- "],
 ]
+
+
+def visible(text):
+    """What tokens must hold between them, but for the hyphens that a broken word loses."""
+    return re.sub(rf"[-\s\u200b{INVISIBLE}]", "", text)
 
 
 def random_texts(seed, count, longest=30):

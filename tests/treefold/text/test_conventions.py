@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.treefold.text.samples import random_texts
+from tests.treefold.text.samples import random_texts, visible
 from treefold._text.conventions import general_english, learn_conventions
 from treefold._text.tokeniser import Tokeniser
 
@@ -50,4 +50,4 @@ def test_any_treebank_gives_conventions_that_lose_nothing():
         tokeniser = learned(*texts)
         for text in texts:
             tokens = [token for each in tokeniser.split(text) for token in each.tokens]
-            assert "".join(tokens) == "".join(text.split())
+            assert visible("".join(tokens)) == visible(text)

@@ -1,11 +1,12 @@
 import pickle
+import re
 import textwrap
 import unicodedata
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.treefold.text.samples import random_texts
+from tests.treefold.text.samples import random_texts, visible
 from treefold._text import words
 from treefold._text.splitter import LONGEST_SENTENCE
 from treefold._text.tokeniser import Tokeniser
@@ -96,10 +97,12 @@ def test_typography_changes_nothing(text):
 
 
 def check_nothing_is_lost(text, sentences):
-    assert "".join(t for each in sentences for t in each.tokens) == "".join(text.split())
+    assert visible("".join(t for each in sentences for t in each.tokens)) == visible(text)
     for each in sentences:
         assert all(each.tokens)
-        assert [text[start:end] for start, end in each.offsets] == each.tokens
+        for token, (start, end) in zip(each.tokens, each.offsets, strict=True):
+            halves = re.split(r"[-\xad]\s+", text[start:end])
+            assert token in ("".join(halves), "-".join(halves))
 
 
 def test_any_text_keeps_its_characters_and_offsets():
