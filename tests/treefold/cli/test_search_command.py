@@ -168,7 +168,7 @@ def test_flags_that_do_not_go_together(flags, message):
 
 
 @pytest.mark.parametrize(
-    ("family", "output"), [("span", "penn"), ("span", "jsonl"), ("ccg", "penn")]
+    ("family", "output"), [("span", "penn"), ("span", "jsonl"), ("ccg", "auto"), ("ccg", "penn")]
 )
 def test_a_sentence_has_one_number_in_every_format(family, output):
     twice = "The old man saw the dog in the park .\n" * 2
@@ -273,6 +273,21 @@ def test_a_concordance_names_records_and_their_fields():
     ]
     assert table("hoot", "stored.jsonl") == rows
     assert "no column for its field 'match'" in warnings("hoot", "a.mrg", "stored.jsonl", "--table")
+
+
+def test_documents_are_parsed_without_being_asked():
+    docx = pytest.importorskip("docx")
+    Path("essays").mkdir()
+    Path("essays/b.txt").write_text("Some hoot.")
+    document = docx.Document()
+    document.add_paragraph("Night")
+    document.add_paragraph("Owls hoot softly.")
+    document.save("essays/a.docx")
+    rows = table("hoot", "essays", "-m", CASCADE)
+    assert [(Path(row["file"]).name, row["sentence"], row["right"]) for row in rows] == [
+        ("a.docx", "2", "softly."),
+        ("b.txt", "1", "."),
+    ]
 
 
 def test_a_concordance_as_a_workbook():
