@@ -66,6 +66,9 @@ def command(
                 warn(warning)
             count += output.sentences
             progress("sentences", count, None, shard.name)
+    if corpus.finished_by:
+        remark = f"already finished, by Treefold {corpus.finished_by}"
+        click.echo(f"{output_folder}: {remark}; nothing was changed", err=True)
     click.echo(
         f"Parsed {count:,} sentences; shards written: {corpus.written:,}, "
         f"already there: {corpus.kept:,}",

@@ -5,7 +5,6 @@ losing one loses nothing.
 """
 
 import dataclasses
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
@@ -14,9 +13,12 @@ from typing import Any
 
 import msgspec
 
+from treefold._corpus.finished import coverage
 from treefold._corpus.pipeline import Output, Pipeline, Task
 from treefold._corpus.shards import ShardFolder
 from treefold._input.files import input_files
+from treefold._models.catalogue import BUNDLED_FOLDER
+from treefold._models.opening import default_options
 from treefold._parallel.digests import file_digest
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.io.atomic import atomic_write, refuse_url
@@ -26,8 +28,6 @@ Mapper = Callable[[Pipeline, Iterable[Task]], Generator[list[Output], None, None
 
 # Any other output format is its own suffix.
 _SUFFIXES = {"penn": "mrg", "pretty": "mrg"}
-_TOKENISED_FORMATS = ("text", "lines")
-_SEAM_BYTES = 1000  # of output: several sentences
 
 
 class Corpus:
@@ -37,6 +37,7 @@ class Corpus:
         refuse_url(folder)
         self.files = [Path(file) for file in files]
         self.written = self.kept = 0
+        self.finished_by: str | None = None  # another version, if it left nothing to do
         self._pipeline = pipeline
         self._shard_size = shard_size
         self._folder = ShardFolder(
@@ -49,9 +50,17 @@ class Corpus:
 
     def run(self, mapper: Mapper) -> Generator[tuple[Path, Output], None, None]:
         """Write the missing shards, and yield each output with its shard as it goes in."""
-        if self._folder.is_of_another_build:
-            self._check_seams(mapper)
-        self._folder.claim()
+        folder = self._folder
+        if folder.is_of_another_build:
+            folder.check_settings(self._bundled_defaults())
+            whole, alike = self._finished_inputs()
+            if len(whole) == len(self.files) and folder.has_the_same_inputs:
+                self.finished_by = folder.earlier_version
+                self.kept = sum(len(folder.shards_of(number)) for number in whole)
+                return
+            folder.adopt(alike if self._pipeline.numbers_sentences else whole)
+        folder.check_settings()
+        self.kept = folder.claim()
         # The tasks run ahead of the results, so the shard of each waits here, and says if it ends.
         places: deque[tuple[Path, bool]] = deque()
 
@@ -90,11 +99,15 @@ class Corpus:
         current = number = characters = 0
         try:
             for index, task in self._pipeline.tasks(files(), self._shard_size):
+                if self._folder.is_adopted(index):
+                    continue
                 is_full = characters and characters + task.characters > self._shard_size
                 if held and (is_full or index != current):
                     yield self._folder.shard(current, number), held
-                    held, characters, number = [], 0, number + 1 if index == current else 0
-                current, characters = index, characters + task.characters
+                    held, characters = [], 0
+                    number = number + 1 if index == current else 0
+                current = index
+                characters += task.characters
                 held.append(task)
         except (InputError, OSError):
             if held and reading > current:
@@ -103,58 +116,33 @@ class Corpus:
         if held:
             yield self._folder.shard(current, number), held
 
-    def _check_seams(self, mapper: Mapper) -> None:
-        """Another build may cut the input elsewhere, which would lose or repeat sentences.
-
-        So the first and last task of each of its shards are parsed again, and must come out alike.
-        Builds also tokenise a few words differently, so in raw text only the very ends must.
+    def _finished_inputs(self) -> tuple[list[int], list[int]]:
+        """The inputs that another version finished, and the first few of those after which the
+        numbers of sentences would run on as this version counts them.
         """
-        unchecked = self._folder.reusable()
-        is_raw = self._pipeline.input_format in _TOKENISED_FORMATS
-        opens, closes = (_opens, _closes) if is_raw else (bytes.startswith, bytes.endswith)
-        places: deque[tuple[Path, Callable[[bytes, bytes], bool]]] = deque()
+        whole: list[int] = []
+        alike: list[int] = []
+        for number, file in enumerate(self.files):
+            found = coverage(self._pipeline, file, self._folder.shards_of(number))
+            if found.is_whole:
+                whole.append(number)
+                if found.has_as_many_sentences and len(alike) == number:
+                    alike.append(number)
+        return whole, alike
 
-        def tasks() -> Iterator[Task]:
-            for shard, own in self._shards():
-                if found := unchecked.pop(shard, None):
-                    ends = [(own[0], opens), (own[-1], closes)]
-                    for task, agrees in ends if own[1:] or is_raw else [(own[0], bytes.__eq__)]:
-                        places.append((found, agrees))
-                        yield task
-                if not unchecked:
-                    return
-
-        def refusal(shard: Path) -> InputError:
-            return self._folder.refusal(f"this version would not write {shard.name} as it is")
-
-        if not unchecked:
-            return
-        with closing(mapper(self._pipeline, tasks())) as results:
-            for outputs in results:
-                shard, agrees = places.popleft()
-                if not agrees(shard.read_bytes(), b"".join(output.data for output in outputs)):
-                    raise refusal(shard)
-        if unchecked:
-            raise refusal(min(unchecked.values()))
-        remark = "begun by another version of Treefold; its shards fit, and stay as they are"
-        warnings.warn(f"{self._folder.path}: {remark}", stacklevel=2)
-
-
-def _opens(shard: bytes, output: bytes) -> bool:
-    return shard.startswith(output[:_SEAM_BYTES])
-
-
-def _closes(shard: bytes, output: bytes) -> bool:
-    return shard.endswith(output[-_SEAM_BYTES:])
+    def _bundled_defaults(self) -> dict[str, Any] | None:
+        model = self._pipeline.model.file
+        return default_options(model) if Path(model.source).parent == BUNDLED_FOLDER else None
 
 
 def _settings(pipeline: Pipeline) -> dict[str, Any]:
     """All that decides what a shard holds, but for the inputs and Treefold's own code."""
-    parser, model = pipeline.parser, Path(pipeline.parser._model.source)
+    parser = pipeline.parser
+    model = Path(pipeline.model.file.source)
     settings = {
         "model": file_digest(model),
         "model name": model.name,
-        "engine": parser._engine_name,
+        "engine": pipeline.model.engine_name,
         "options": parser.options | {"lists nbest": pipeline.with_nbest},
         "keep tags": pipeline.keep_tags,
         "encoding": pipeline.encoding,

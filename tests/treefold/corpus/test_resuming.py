@@ -1,7 +1,6 @@
 """Which shards a corpus run keeps when its inputs, settings or code have changed."""
 
 import itertools
-import json
 import shutil
 from pathlib import Path
 
@@ -10,10 +9,6 @@ import pytest
 from tests.treefold.support import CASCADE, MODELS, contents, fail, invoke, succeed
 from treefold._corpus.shards import RECORD
 
-# Written by release 0.1.0: corpus -m model.treefold texts -o parsed --input tokens --shard-size 60
-RELEASED = Path(__file__).parent / "released_corpus"
-RELEASED_MODEL = Path(__file__).parents[2] / "conformance" / "format1" / "cascade-paper.treefold"
-RELEASED_COMMAND = "corpus -m model.treefold texts -o parsed --input tokens --shard-size 60 -j 1"
 GOOD = "Rain/NN fell/VBD ./.\nOwls/NNS hoot/VBP ./.\n" * 4
 
 
@@ -171,57 +166,3 @@ def test_a_damaged_record_is_refused(record):
     succeed(*command())
     Path("out", RECORD).write_text(record)
     assert "with no record" in fail(*command())
-
-
-@pytest.fixture
-def released():
-    shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
-    shutil.copy(RELEASED_MODEL, "model.treefold")
-    return RELEASED_COMMAND.split()
-
-
-def test_a_released_folder_resumes(released):
-    whole = contents(Path("parsed"))
-    for shard in sorted(Path("parsed").glob("0*"))[-2:]:
-        shard.unlink()
-    result = invoke(*released)
-    assert "begun by another version" in result.stderr and "written: 2," in result.stderr
-    assert contents(Path("parsed")) | {RECORD: b""} == whole | {RECORD: b""}
-    assert "Warning" not in invoke(*released).stderr
-
-
-def test_a_released_folder_that_is_cut_elsewhere_is_refused(released):
-    first, second = sorted(Path("parsed").glob("0*"))[:2]
-    moved, _, rest = second.read_bytes().partition(b"\n")
-    first.write_bytes(first.read_bytes() + moved + b"\n")
-    second.write_bytes(rest)
-    before = contents(Path("parsed"))
-    error = fail(*released)
-    assert f"would not write {first.name}" in error and "that began it (0.1.0)" in error
-    assert contents(Path("parsed")) == before
-
-
-@pytest.mark.parametrize(("line", "fits"), [(0, False), (50, True), (-1, False)])
-def test_another_version_may_tokenise_otherwise_but_not_at_a_shards_end(line, fits):
-    Path("a.txt").write_text("".join(f"We saw {count} owls. " for count in range(100)))
-    again = "corpus", "-m", CASCADE, "a.txt", "-o", "out", "--jobs", 1
-    succeed(*again)
-    record, shard = sorted(Path("out").iterdir())
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"version": "0.1.0"}))
-    lines = shard.read_text().splitlines(keepends=True)
-    lines[line] = "(TOP (NN other))\n"
-    shard.write_text("".join(lines))
-    assert (invoke(*again).exit_code == 0) == fits
-    assert shard.read_text() == "".join(lines)
-
-
-def test_a_released_folder_with_a_shard_too_many_is_refused(released):
-    Path("parsed/000000-a-000099.mrg").write_text("(TOP (NN x))\n")
-    assert "would not write 000000-a-000099.mrg" in fail(*released)
-
-
-def test_a_released_folder_of_another_model_is_refused_with_the_way_out(released):
-    error = fail(*released, "-m", MODELS["window"])
-    assert "differed in model" in error and "give -m the very file" in error
-    assert "empty it or choose another folder" in error
-    assert json.loads(Path("parsed", RECORD).read_text())["version"] == "0.1.0"

@@ -29,6 +29,7 @@ from treefold._corpus.pipeline import Pipeline
 from treefold._corpus.runs import Corpus
 from treefold._output.formats import default_format
 from treefold._parallel.cluster import cluster_map
+from treefold._parser import loaded_model
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -83,7 +84,7 @@ def local_run(model, text):
 
 def start_run(model, text, output, address):
     parser = parser_of(model)
-    pipeline = Pipeline(parser, "text", default_format(parser._family))
+    pipeline = Pipeline(parser, "text", default_format(loaded_model(parser).family))
     run = Corpus(pipeline, [str(text)], output, SHARD_SIZE).run(partial(cluster_map, address))
     next(run)
     return run
