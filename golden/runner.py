@@ -5,14 +5,13 @@ from typing import Any
 
 import click
 
-from treefold._conformance.answering import answers
 from treefold._conformance.cases import read_answers, read_expected
-from treefold._conformance.comparison import compare
+from treefold._conformance.comparison import BOOKKEEPING, compare, trees_of
 from treefold._conformance.golden import GoldenModel, golden_models, tokens_text
 from treefold._conformance.sentences import GOLDEN_TOKENS
 from treefold._engine.loaded import ENGINES
 from treefold._models.families import NAMES
-from treefold_trees.errors import InputError, TreefoldError
+from treefold_trees.errors import InputError, TreefoldError, input_error
 
 ROOT = Path(__file__).parent
 
@@ -46,22 +45,39 @@ def run(names: tuple[str, ...], engine: str, show: int) -> None:
         loaded = model.engine(engine)
         for suite in model.suites:
             cases, expected = read_expected(suite.path)
-            outcome = compare(cases, expected, answers(loaded, cases))
+            outcome = compare(cases, expected, suite.answers(loaded, cases))
             click.echo(f"{suite.path.relative_to(ROOT)}: {outcome.report(show)}")
             failed |= bool(outcome.failures)
     raise SystemExit(int(failed))
 
 
 @main.command()
-@click.argument("expected_file", metavar="EXPECTED")
-@click.argument("answers_file", metavar="ANSWERS")
+@click.argument("expected_path", metavar="EXPECTED", type=Path)
+@click.argument("answers_path", metavar="ANSWERS", type=Path)
+@click.option("--trees-only", is_flag=True, help="Compare the trees, and nothing else.")
+@click.option("--skip-missing", is_flag=True, help="Do not fail for a file that has no answers.")
 @_show_option
-def check(expected_file: str, answers_file: str, show: int) -> None:
-    """Check another implementation's ANSWERS to the cases in one EXPECTED file."""
-    cases, expected = read_expected(expected_file)
-    outcome = compare(cases, expected, read_answers(answers_file, cases))
-    click.echo(f"{answers_file}: {outcome.report(show)}")
-    raise SystemExit(int(bool(outcome.failures)))
+def check(
+    expected_path: Path, answers_path: Path, trees_only: bool, skip_missing: bool, show: int
+) -> None:
+    """Check another implementation's ANSWERS to the EXPECTED cases: two files, or two folders.
+
+    In folders, each file of answers has the name and the subfolder of its file of cases.
+    """
+    failed = False
+    for expected_file, answers_file in _paired(expected_path, answers_path):
+        if expected_path.is_dir() and not answers_file.exists():
+            click.echo(f"{answers_file}: {'skipped' if skip_missing else 'MISSING'}")
+            failed |= not skip_missing
+            continue
+        cases, expected = read_expected(expected_file)
+        actual = read_answers(answers_file, cases)
+        if trees_only:
+            expected, actual = list(map(trees_of, expected)), list(map(trees_of, actual))
+        outcome = compare(cases, expected, actual, ignored_details=BOOKKEEPING)
+        click.echo(f"{answers_file}: {outcome.report(show)}")
+        failed |= bool(outcome.failures)
+    raise SystemExit(int(failed))
 
 
 @main.command()
@@ -79,6 +95,21 @@ def regenerate(names: tuple[str, ...], retrain: bool) -> None:
     copy = ROOT.parent.joinpath(*GOLDEN_TOKENS.parts[-3:])
     if copy.parent.is_dir():
         copy.write_bytes(tokens_text(ROOT).encode())
+
+
+def _paired(expected: Path, answers: Path) -> list[tuple[Path, Path]]:
+    """Each file of cases, with the path that its answers should have."""
+    if not expected.is_dir():
+        return [(expected, answers / expected.name if answers.is_dir() else answers)]
+    wanted, given = (
+        {path.relative_to(folder) for path in folder.rglob("*.jsonl")}
+        for folder in (expected, answers)
+    )
+    if not given:
+        raise input_error(answers, None, "expected a folder with .jsonl files of answers")
+    if strays := sorted(given - wanted):
+        raise input_error(answers / strays[0], None, f"there are no cases {expected / strays[0]}")
+    return [(expected / name, answers / name) for name in sorted(wanted)]
 
 
 def _chosen(names: tuple[str, ...]) -> list[GoldenModel]:

@@ -1,6 +1,6 @@
 """Train the models of the boosted paper's Table 2 and Figures 1 and 2, and print those reports.
 
-    python recipes/boosted_tables.py masc/train.mrg masc/dev.mrg -o tables
+    python recipes/boosted_tables.py data/masc/train.mrg data/masc/dev.mrg -o tables
 
 The models differ only in their strategy or their features. Each is trained until its F1 on the
 development trees levels off, and is then scored on the same trees, as in the paper.
@@ -41,7 +41,7 @@ _TREEBANK = click.Path(exists=True, path_type=Path)
     show_default=True,
     help="Train and score on sentences of at most this many tokens.",
 )
-@click.option("--tagger", default="cascade", show_default=True, help="The model to tag with.")
+@click.option("--tagger", default="cascade-paper", show_default=True, help="The model to tag with.")
 @click.option("--only", multiple=True, type=click.Choice(list(MODELS)), help="Repeat for several.")
 def main(
     train: Path, dev: Path, output: Path, max_length: int, tagger: str, only: tuple[str, ...]
@@ -49,10 +49,8 @@ def main(
     """Compare the paper's strategies and feature sets, learning from TRAIN and scoring on DEV."""
     folder = output / f"up-to-{max_length}"
     folder.mkdir(parents=True, exist_ok=True)
-    short, paths = (
-        folder / "dev.mrg",
-        {name: folder / f"{name}.treefold" for name in only or MODELS},
-    )
+    short = folder / "dev.mrg"
+    paths = {name: folder / f"{name}.treefold" for name in only or MODELS}
     try:
         trees = [tree for tree in treefold.read_trees(dev) if len(tree.words) <= max_length]
         short.write_text("".join(f"{tree}\n" for tree in trees), encoding="utf-8")

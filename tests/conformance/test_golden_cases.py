@@ -6,7 +6,6 @@ from functools import cache
 import pytest
 
 from tests.conftest import REPOSITORY
-from treefold._conformance.answering import answers
 from treefold._conformance.cases import read_expected
 from treefold._conformance.comparison import compare
 from treefold._conformance.golden import golden_models, read_trees
@@ -22,6 +21,12 @@ SUITES = {
 }
 REFERENCE_SAMPLE = 10
 BATCHING_SAMPLE = 24
+EXPOSED = {
+    "cascade": ("sequence", "scores", "hypotheses"),
+    "window": ("sequence", "proposals"),
+    "boosted": ("frontier", "candidates", "scores"),
+    "ccg": ("marginals", "categories", "cells", "roots"),
+}
 
 every_suite = pytest.mark.parametrize("name", SUITES)
 trees = cache(lambda: read_trees(ROOT))
@@ -39,7 +44,7 @@ def check(name, engine_name, sample=None, batch_size=None):
     if sample:
         pairs = random.Random(f"{name} {batch_size}").sample(pairs, min(sample, len(pairs)))
     cases, expected = zip(*pairs, strict=True)
-    actual = answers(engine(model.path, engine_name), cases, batch_size=batch_size)
+    actual = suite.answers(engine(model.path, engine_name), cases, batch_size)
     outcome = compare(cases, expected, actual)
     assert not outcome.failures, outcome.report(3)
 
@@ -49,7 +54,7 @@ def test_runtime_gives_every_expected_answer(name):
     check(name, "runtime")
 
 
-@every_suite
+@pytest.mark.parametrize("name", [name for name in SUITES if not SUITES[name][1].stages])
 @pytest.mark.parametrize("batch_size", [1, 7])
 def test_runtime_ignores_batch_size_and_order(name, batch_size):
     check(name, "runtime", BATCHING_SAMPLE if batch_size > 1 else BATCHING_SAMPLE // 2, batch_size)
@@ -59,6 +64,16 @@ def test_runtime_ignores_batch_size_and_order(name, batch_size):
 def test_reference_gives_the_expected_answers(name, pytestconfig):
     everything = pytestconfig.getoption("--all-cases", default=False)
     check(name, "reference", None if everything else REFERENCE_SAMPLE)
+
+
+@pytest.mark.parametrize("name", [name for name in SUITES if SUITES[name][1].stages])
+def test_the_reference_gives_every_stage_and_the_runtime_those_that_it_exposes(name):
+    model, suite = SUITES[name]
+    [case, *_], [expected, *_] = read_expected(suite.path)
+    assert {stage.split()[-1] for stage in expected.stages} == set(suite.stages)
+    for engine_name, kinds in ("reference", suite.stages), ("runtime", EXPOSED[model.parser]):
+        [answer] = suite.answers(engine(model.path, engine_name), [case])
+        assert list(answer.stages) == [s for s in expected.stages if s.split()[-1] in kinds]
 
 
 @every_suite

@@ -175,6 +175,57 @@ def test_checking_a_file_of_answers(expected_file, edit, status, message):
     assert message in result.output
 
 
+def edited(path, target, edit):
+    records = [json.loads(line) for line in path.read_bytes().splitlines()]
+    target.parent.mkdir(parents=True, exist_ok=True)
+    lines = [{"id": each["id"], "parses": list(map(edit, each["parses"]))} for each in records]
+    target.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    return target
+
+
+def test_right_trees_are_enough_for_trees_only(expected_file, tmp_path):
+    bare = edited(expected_file, tmp_path / "bare.jsonl", lambda parse: {"tree": parse["tree"]})
+    assert "3 of 3 DIFFER" in invoke("check", expected_file, bare).output
+    assert invoke("check", expected_file, bare, "--trees-only").exit_code == 0
+    bare.write_text(bare.read_text().replace("(X hoot)", "(Y hoot)"))
+    result = invoke("check", expected_file, bare, "--trees-only")
+    assert (result.exit_code, "1 of 3 DIFFER" in result.output) == (1, True)
+    assert "score" not in result.output
+
+
+@pytest.mark.parametrize(
+    ("cases", "details", "status"),
+    [
+        ("boosted/paper-r2l.greedy", {}, 0),
+        ("boosted/paper-r2l.greedy", {"inferences": -1}, 0),
+        ("window/paper.precise", {}, 0),
+        ("ccg/paper.tagged", {}, 1),
+    ],
+)
+def test_bookkeeping_is_no_part_of_conforming(golden, tmp_path, cases, details, status):
+    expected = golden / f"{cases}.jsonl"
+    given = edited(expected, tmp_path / "given.jsonl", lambda parse: parse | {"details": details})
+    assert invoke("check", expected, given).exit_code == status
+
+
+def test_checking_folders(expected_file, tmp_path):
+    cases, given = tmp_path / "cases", tmp_path / "given"
+    for name in ("a/one.jsonl", "b/one.jsonl"):
+        (cases / name).parent.mkdir(parents=True)
+        (cases / name).write_bytes(expected_file.read_bytes())
+    assert "expected a folder with .jsonl files" in invoke("check", cases, given).output
+    edited(expected_file, given / "a/one.jsonl", dict)
+    result = invoke("check", cases, given)
+    assert (result.exit_code, "one.jsonl: MISSING" in result.output) == (1, True)
+    assert invoke("check", cases, given, "--skip-missing").exit_code == 0
+    assert invoke("check", cases / "a/one.jsonl", given / "a").exit_code == 0
+    edited(expected_file, given / "b/one.jsonl", lambda parse: parse | {"score": 1})
+    assert invoke("check", cases, given, "--skip-missing").exit_code == 1
+    assert invoke("check", cases, given, "--trees-only").output.count("all 3 agree") == 2
+    edited(expected_file, given / "b/two.jsonl", dict)
+    assert "two.jsonl: there are no cases" in invoke("check", cases, given).output
+
+
 def test_retraining_regenerating_and_running(small_golden):
     folder = small_golden / "cascade"
     (folder / "tiny.stale.jsonl").touch()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from treefold._conformance.cases import Answer, Case
+from treefold._conformance.stages import stages_of
 from treefold._engine.batching import batches
 from treefold._engine.loaded import LoadedModel
 from treefold._parallel.workers import ordered_map
@@ -28,6 +29,10 @@ class LoadedEngine:
 
     def parse(self, batch: Batch, options: Mapping[str, Any]) -> TreeBatch:
         return self._model.engine.parse(batch, self._model.settled(options))
+
+    def stages(self, case: Case) -> dict[str, Any]:
+        """As JSON, those that this engine exposes."""
+        return json.loads(json.dumps(stages_of(self._model, case)))
 
 
 def answers(
@@ -51,9 +56,9 @@ def _answer_batch(engine: Engine, cases: Sequence[Case]) -> list[Answer]:
     spans = [[(start, end) for start, end in case.constraints or ()] for case in cases]
     batch = Batch(tokens, tags or None, spans if any(spans) else None)
     parsed = engine.parse(batch, cases[0].options)
-    found: list[Answer] = [[] for _ in cases]
+    found = [Answer() for _ in cases]
     for index, tree in enumerate(parsed.bracketed(tokens)):
-        found[parsed.sentences[index]].append({"tree": tree, **_facts(parsed, index)})
+        found[parsed.sentences[index]].parses.append({"tree": tree, **_facts(parsed, index)})
     return found
 
 

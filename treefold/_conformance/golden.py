@@ -4,11 +4,12 @@ import json
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from treefold._conformance.answering import LoadedEngine, answers
-from treefold._conformance.cases import Case, write_expected
+from treefold._conformance.cases import Answer, Case, write_expected
 from treefold._models.families import NAMES, family
 from treefold._training.run import train
 from treefold_trees.annotation.normalise import normalise
@@ -35,7 +36,9 @@ class Suite:
     constraints: Sequence[str] = ()  # the labels of the gold phrases to require
     every: int = 1
     max_length: int | None = None
+    lines: Sequence[int] = ()  # if any, only these
     omit: Sequence[str] = ()  # details too bulky to keep
+    stages: Sequence[str] = ()  # the kinds to keep, each the last word of its stages' names
 
     def cases(self, trees: Sequence[Tree]) -> list[Case]:
         sentences = plain_sentences([tree.words for tree in trees])
@@ -49,7 +52,20 @@ class Suite:
             )
             for line, (tree, tokens) in enumerate(zip(trees, sentences, strict=True), 1)
             if line % self.every == 0 and len(tokens) <= (self.max_length or len(tokens))
+            if line in self.lines or not self.lines
         ]
+
+    def answers(
+        self, engine: LoadedEngine, cases: Sequence[Case], batch_size: int | None = None
+    ) -> list[Answer]:
+        """With the stages and details that this suite keeps."""
+        found = list(answers(engine, cases, batch_size=batch_size))
+        for case, answer in zip(cases, found, strict=True):
+            stages = engine.stages(case) if self.stages else {}
+            answer.stages.update((n, v) for n, v in stages.items() if n.split()[-1] in self.stages)
+            for parse, name in product(answer.parses, self.omit):
+                parse.get("details", {}).pop(name, None)
+        return found
 
     def _spans(self, tree: Tree) -> list[list[int]] | None:
         spans = {node.span for node in tree.phrases() if node.label in self.constraints}
@@ -101,11 +117,7 @@ class GoldenModel:
         reference, trees = self.engine("reference"), read_trees(self.root)
         for suite in self.suites:
             cases = suite.cases(trees)
-            found = list(answers(reference, cases))
-            for parse in (parse for answer in found for parse in answer):
-                for name in suite.omit:
-                    parse.get("details", {}).pop(name, None)
-            write_expected(suite.path, cases, found)
+            write_expected(suite.path, cases, suite.answers(reference, cases))
             yield suite
         present = set(self.path.parent.glob(f"{self.path.stem}.*.jsonl"))
         for stale in present - {suite.path for suite in self.suites}:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from treefold_reference.cascade.attributes import node_columns
 from treefold_reference.levels import Node
 from treefold_reference.linear.chain_crf import Chain
-from treefold_reference.linear.templates import TemplateCrf
+from treefold_reference.linear.templates import Columns, TemplateCrf
 from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.cascade import TemplateChunkerSettings
 
@@ -19,9 +19,11 @@ class TemplateChunker:
         self._pp_label = settings.pp_label
 
     def for_sentence(self, words: Sequence[str]) -> Callable[[Sequence[Node], int], Chain]:
-        def chain(sequence: Sequence[Node], level: int) -> Chain:
-            tags = [tag for node in sequence for tag in node.tags]
-            crf = self.base if level == 1 else self.upper
-            return crf.chain(node_columns(sequence, level, words, tags, self._pp_label))
+        return lambda sequence, level: self.crf(level).chain(self.columns(sequence, level, words))
 
-        return chain
+    def crf(self, level: int) -> TemplateCrf:
+        return self.base if level == 1 else self.upper
+
+    def columns(self, sequence: Sequence[Node], level: int, words: Sequence[str]) -> Columns:
+        tags = [tag for node in sequence for tag in node.tags]
+        return node_columns(sequence, level, words, tags, self._pp_label)

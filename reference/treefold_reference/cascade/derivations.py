@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.levels import Node, apply_chunks, tagged_sequence
-from treefold_reference.linear.chain_crf import Chain, best_sequences
+from treefold_reference.linear.chain_crf import Chain, Hypothesis, best_sequences
 from treefold_trees.heads import HeadRules
 from treefold_trees.settings.cascade import SearchLimits
 
@@ -51,16 +51,22 @@ class Derivations:
             return Derivation()
         return Derivation(tagged_sequence(self.words, tags), ranks=(0,))
 
+    def hypotheses(self, derivation: Derivation, bound: float) -> list[Hypothesis]:
+        """PerformChunking: the best labellings that keep the derivation's score up to `bound`."""
+        sequence, level = derivation.sequence, len(derivation.ranks)
+        if not sequence:  # section 5: the tagger is the bottom level
+            return best_sequences(self.tagging(self.words), bound, self.tag_beam)
+        chain = self.bio.constrain(self.chunking(sequence, level))
+        found = best_sequences(chain, bound - derivation.score, self.beam + 1)
+        return [each for each in found if any(each.labels) or len(sequence) == 1][: self.beam]
+
     def successors(self, derivation: Derivation, bound: float) -> list[Derivation]:
         """One more level, best first: at most `beam` derivations, each scoring at least `bound`."""
+        hypotheses = self.hypotheses(derivation, bound)
         if not derivation.sequence:
-            return self._tag(bound)
-        sequence, level = derivation.sequence, len(derivation.ranks)
-        chain = self.bio.constrain(self.chunking(sequence, level))
-        hypotheses = best_sequences(chain, bound - derivation.score, self.beam + 1)
-        admissible = [each for each in hypotheses if any(each.labels) or len(sequence) == 1]
-        result = []
-        for rank, hypothesis in enumerate(admissible[: self.beam]):
+            return [self._tagged(each, rank) for rank, each in enumerate(hypotheses)]
+        sequence, level, result = derivation.sequence, len(derivation.ranks), []
+        for rank, hypothesis in enumerate(hypotheses):
             chunks = self.bio.decode(hypothesis.labels)
             updated = apply_chunks(sequence, chunks, level, self.rules)
             stalls = derivation.stalls + 1 if len(updated) == len(sequence) else 0
@@ -75,13 +81,6 @@ class Derivations:
             result.append(Derivation(updated, score, ranks, stalls, complete, fallback))
         return result
 
-    def _tag(self, bound: float) -> list[Derivation]:
-        """Section 5: the tagger is the bottom level."""
-        return [
-            Derivation(
-                tagged_sequence(self.words, [self.tagset[y] for y in labels]), score, (rank,)
-            )
-            for rank, (labels, score) in enumerate(
-                best_sequences(self.tagging(self.words), bound, self.tag_beam)
-            )
-        ]
+    def _tagged(self, tagging: Hypothesis, rank: int) -> Derivation:
+        sequence = tagged_sequence(self.words, [self.tagset[y] for y in tagging.labels])
+        return Derivation(sequence, tagging.log_probability, (rank,))

@@ -49,13 +49,13 @@ class Cascade:
         if nbest > 1:
             # Several derivations give the same tree, so n trees need room for more than n.
             beam, width = max(beam, nbest), max(width, 2 * nbest)
-        found = self._search(self._derivations(words, beam), tags, nbest, width)
+        found = self._search(self.derivations(words, beam), tags, nbest, width)
         return [Analysis(tree, best.score, best.fallback) for tree, best in found.entries]
 
     def _load_scorers(self, model: ModelFile) -> tuple[TagScorer, Chunker]:
         return TemplateTagger(model), TemplateChunker(model)
 
-    def _derivations(self, words: Sequence[str], beam: int) -> Derivations:
+    def derivations(self, words: Sequence[str], beam: int) -> Derivations:
         return Derivations(
             words=words,
             tagset=self.tagset,

@@ -34,7 +34,7 @@ class BoostedParser:
         self._table = HeadTable(head_rules_of(model), symbols, labels)
         self._wholes = self._table.encode(parts.get(label, label) for label in labels)
         self._candidates = Candidates(model, manifest, len(symbols))
-        self._costs = Costs(model, manifest)
+        self.costs = Costs(model, manifest)
         if "tagger" in model.manifest:
             self._tagger = Tagger(model)
             self._table = self._table.knowing([self._tagger.tagset])
@@ -46,7 +46,7 @@ class BoostedParser:
         else:
             table = self._table.knowing(batch.tags)
             tags = table.encode(chain.from_iterable(batch.tags))
-        words = self._costs.features.word_tests(list(chain.from_iterable(batch.tokens)))
+        words = self.costs.features.word_tests(list(chain.from_iterable(batch.tokens)))
         offsets = offsets_of(np.fromiter(map(len, batch.tokens), dtype=np.intp))
         kept = self._kept(table, tags, offsets)
         kept_offsets = kept.searchsorted(offsets)
@@ -125,7 +125,7 @@ class BoostedParser:
             tokens, offsets = kept[ranges(cuts[own], lengths[own])], offsets_of(lengths[own])
             store = Store(table, self._wholes, tags[tokens], words[tokens])
             done = Search(
-                self._candidates, self._costs, self._settings, store, offsets, budgets[own]
+                self._candidates, self.costs, self._settings, store, offsets, budgets[own]
             )
             found, items = np.sort(store.items_of(done.best))[::-1], store.items
             forced = offsets.searchsorted(

@@ -73,9 +73,9 @@ class Parser:
         for group in row_slices(offsets_of(costs), _ENTRIES_AT_ONCE):
             own = offsets[group.start : group.stop + 1]
             first, last = own[0], own[-1]
-            tokens = self._encode(words[first:last], tags[first:last], own - first)
+            tokens = self.encode(words[first:last], tags[first:last], own - first)
             spans = given[(first <= given[:, 0]) & (given[:, 0] < last)] - first
-            parts.append(_fragments(self._fill(tokens, spans, chosen), is_whole[group]))
+            parts.append(_fragments(self.fill_charts(tokens, spans, chosen), is_whole[group]))
             parts[-1].nodes[:3] += first
         return self._tree_batch(
             _Fragments(*map(np.hstack, zip(*parts, strict=True))), sentence_offsets
@@ -84,7 +84,7 @@ class Parser:
     def supertag(self, words: Sequence[Sequence[str]], tags: Sequence[Sequence[str]]) -> Candidates:
         """Every category that the search could use, with tokens counted through the sentences."""
         offsets = offsets_of(np.fromiter(map(len, words), np.intp))
-        tokens = self._encode(list(chain(*words)), list(chain(*tags)), offsets)
+        tokens = self.encode(list(chain(*words)), list(chain(*tags)), offsets)
         return self._supertagger.candidates(tokens)
 
     def _pieces(self, batch: Batch, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -101,14 +101,14 @@ class Parser:
                 given += [(first + start, first + end) for start, end in spans_within(spans, piece)]
         return np.union1d(offsets, np.array(cuts, np.intp)), np.array(given, np.intp).reshape(-1, 2)
 
-    def _encode(self, words: Sequence[str], tags: Sequence[str], offsets: np.ndarray) -> Tokens:
+    def encode(self, words: Sequence[str], tags: Sequence[str], offsets: np.ndarray) -> Tokens:
         spellings = list(dict.fromkeys(words))
         spelling = numbers_of(words, dict(zip(spellings, range(len(spellings)), strict=True)))
         known_as = list(map(str.lower, spellings)) if self._settings.lower_case else spellings
         numbers = numbers_of(known_as, self._words)[spelling]
         return Tokens(spellings, spelling, numbers, numbers_of(tags, self._tags), offsets)
 
-    def _fill(self, tokens: Tokens, given: np.ndarray, options: Options) -> Viterbi:
+    def fill_charts(self, tokens: Tokens, given: np.ndarray, options: Options) -> Viterbi:
         """Search, and return the scorer of the finished charts."""
         settings, guessed = self._settings, [given[:0]]
         if options.punctuation_constraints:

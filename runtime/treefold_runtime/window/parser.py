@@ -29,7 +29,7 @@ class WindowParser:
         # The first parsers of training have no tagger, and are always given tags.
         self._tagger = Tagger(model) if "tagger" in model.manifest else None
         manifest = model.settings(Manifest)
-        self._chunker, self._settings = Chunker(model, manifest), manifest.settings
+        self.chunker, self._settings = Chunker(model, manifest), manifest.settings
         rules, learned = head_rules_of(model), manifest.window
         # The tagger's tags come first, so that they keep their numbers.
         tags = [*(self._tagger.tagset if self._tagger else ()), *learned.tags]
@@ -46,7 +46,7 @@ class WindowParser:
         nodes = Nodes(heads, len(tags))
         offsets = offsets_of(np.fromiter(map(len, batch.tokens), dtype=np.intp))
         leaves = Sequences(nodes.add_leaves(tags, np.arange(len(tags))), offsets)
-        propose = partial(self._chunker.propose, self._chunker.attributes(nodes, batch.tokens))
+        propose = partial(self.chunker.propose, self.chunker.attributes(nodes, batch.tokens))
         search = Search(propose, nodes, self._labels, leaves)
         parses = search.parses
         for attempt in self._attempts(msgspec.convert(options, Options)):
