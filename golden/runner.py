@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from treefold._conformance import segmenting
 from treefold._conformance.cases import read_answers, read_expected
 from treefold._conformance.comparison import BOOKKEEPING, compare, trees_of
 from treefold._conformance.golden import GoldenModel, golden_models, tokens_text
@@ -48,6 +49,13 @@ def run(names: tuple[str, ...], engine: str, show: int) -> None:
             outcome = compare(cases, expected, suite.answers(loaded, cases))
             click.echo(f"{suite.path.relative_to(ROOT)}: {outcome.report(show)}")
             failed |= bool(outcome.failures)
+    if _has_segmenter(names):
+        texts = segmenting.read_text_cases(ROOT / segmenting.CASES)
+        report, differs = segmenting.report_on_texts(
+            texts, segmenting.segmented(ROOT, engine), show
+        )
+        click.echo(f"{segmenting.CASES}: {report}")
+        failed |= differs
     raise SystemExit(int(failed))
 
 
@@ -70,13 +78,9 @@ def check(
             click.echo(f"{answers_file}: {'skipped' if skip_missing else 'MISSING'}")
             failed |= not skip_missing
             continue
-        cases, expected = read_expected(expected_file)
-        actual = read_answers(answers_file, cases)
-        if trees_only:
-            expected, actual = list(map(trees_of, expected)), list(map(trees_of, actual))
-        outcome = compare(cases, expected, actual, ignored_details=BOOKKEEPING)
-        click.echo(f"{answers_file}: {outcome.report(show)}")
-        failed |= bool(outcome.failures)
+        report, differs = _checked(expected_file, answers_file, trees_only, show)
+        click.echo(f"{answers_file}: {report}")
+        failed |= differs
     raise SystemExit(int(failed))
 
 
@@ -91,10 +95,32 @@ def regenerate(names: tuple[str, ...], retrain: bool) -> None:
             click.echo(f"Wrote {model.path.relative_to(ROOT)}")
         for suite in model.regenerate():
             click.echo(f"Wrote {suite.path.relative_to(ROOT)}")
+    if _has_segmenter(names):
+        segmenting.regenerate_text_cases(ROOT)
+        click.echo(f"Wrote {segmenting.CASES}")
     # The copy in this checkout, which need not be the package that is installed.
     copy = ROOT.parent.joinpath(*GOLDEN_TOKENS.parts[-3:])
     if copy.parent.is_dir():
         copy.write_bytes(tokens_text(ROOT).encode())
+
+
+def _checked(
+    expected_file: Path, answers_file: Path, trees_only: bool, show: int
+) -> tuple[str, bool]:
+    """The report on one file of answers, and whether any is wrong."""
+    if expected_file.resolve().parent.name == segmenting.NAME:
+        texts, given = map(segmenting.read_text_cases, (expected_file, answers_file))
+        return segmenting.report_on_texts(texts, given, show)
+    cases, expected = read_expected(expected_file)
+    actual = read_answers(answers_file, cases)
+    if trees_only:
+        expected, actual = list(map(trees_of, expected)), list(map(trees_of, actual))
+    outcome = compare(cases, expected, actual, ignored_details=BOOKKEEPING)
+    return outcome.report(show), bool(outcome.failures)
+
+
+def _has_segmenter(names: tuple[str, ...]) -> bool:
+    return segmenting.NAME in names if names else (ROOT / segmenting.CASES).exists()
 
 
 def _paired(expected: Path, answers: Path) -> list[tuple[Path, Path]]:
@@ -116,7 +142,7 @@ def _chosen(names: tuple[str, ...]) -> list[GoldenModel]:
     if not names:
         return golden_models(ROOT)
     chosen = []
-    for name in names:
+    for name in (name for name in names if name != segmenting.NAME):
         parser, _, stem = name.partition("/")
         models = [each for each in golden_models(ROOT, [parser]) if stem in ("", each.path.stem)]
         if not models:
