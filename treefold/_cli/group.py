@@ -19,7 +19,7 @@ from treefold_trees.errors import TreefoldError
 
 # Each is a module here that defines `command`, and is imported only when it is needed.
 COMMANDS = (
-    *("parse", "corpus", "search", "train", "eval", "verify"),
+    *("parse", "corpus", "search", "measure", "train", "eval", "verify"),
     *("convert", "draw", "export", "info", "report"),
 )
 
