@@ -11,7 +11,7 @@ from typing import Any
 from treefold._conformance.answering import LoadedEngine, answers
 from treefold._conformance.cases import Answer, Case, write_expected
 from treefold._models.families import NAMES, family
-from treefold._training.run import train
+from treefold._training.api import train
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.errors import input_error
 from treefold_trees.formats.penn import read_treebank

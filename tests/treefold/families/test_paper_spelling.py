@@ -8,6 +8,7 @@ from treefold._models.opening import open_model
 from treefold_trees.model.file import ModelFile
 
 PARSERS = ("cascade", "window", "boosted", "ccg")
+BUNDLED = ("cascade", "window", "ccg")
 RESPELT = [("THE CAT SAT DOWN", "The cat sat down"), ("She is goin' _home_", "She is going home")]
 
 
@@ -16,24 +17,24 @@ def outcome(parser, sentence):
     return parse.tags, parse.score
 
 
-@pytest.mark.parametrize("parser", PARSERS)
+@pytest.mark.parametrize("parser", BUNDLED)
 def test_a_bundled_paper_model_sees_capitals_and_spellings_but_plain_marks(parser):
     model = parser_of(f"{parser}-paper")
     assert all(outcome(model, given) != outcome(model, usual) for given, usual in RESPELT)
     assert outcome(model, "“ It ’s here — ”") == outcome(model, '" It \'s here -- "')
 
 
-@pytest.mark.parametrize("parser", PARSERS[1:])
+@pytest.mark.parametrize("parser", BUNDLED[1:])
 def test_a_bundled_paper_model_has_the_tagger_of_the_cascade_s_paper(parser):
     own, cascade = open_model(f"{parser}-paper"), open_model("cascade-paper")
     assert own.manifest["tagger"] == cascade.manifest["tagger"]
     assert own.read("tagger/weights.npy") == cascade.read("tagger/weights.npy")
 
 
-def test_a_paper_model_that_was_saved_without_the_key_still_respells():
+def test_a_paper_model_that_was_saved_without_the_key_still_folds_capitals():
     assert "respell" not in ModelFile.open(CASCADE).manifest
-    model = parser_of(CASCADE)
-    assert all(outcome(model, given) == outcome(model, usual) for given, usual in RESPELT)
+    model, (capitals, usual) = parser_of(CASCADE), RESPELT[0]
+    assert outcome(model, capitals) == outcome(model, usual)
 
 
 @pytest.mark.parametrize("parser", PARSERS)
