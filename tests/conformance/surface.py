@@ -2,7 +2,7 @@
 
 Run on a released version, it writes the record that `test_released_surface.py` holds us to:
 
-    python tests/conformance/surface.py > tests/conformance/surface-0.1.0.json
+    python tests/conformance/surface.py > tests/conformance/surface-COMMIT.json
 """
 
 import inspect

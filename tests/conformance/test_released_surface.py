@@ -1,4 +1,4 @@
-"""A program written for Treefold 0.1.0 finds every name, argument and flag that it used."""
+"""A program written for any release finds every name, argument and flag that it used."""
 
 import json
 from importlib.util import find_spec
@@ -9,15 +9,15 @@ import pytest
 from tests.conformance.surface import MODULES, breaks, surface
 from treefold._models.catalogue import DEFAULT_MODEL
 
-RELEASED = json.loads(Path(__file__).with_name("surface-0.1.0.json").read_text("utf-8"))
 
-
-def test_nothing_that_was_released_has_gone_or_narrowed():
+@pytest.mark.parametrize("commit", ["bd517e9", "f8bf7e5"])
+def test_nothing_that_was_released_has_gone_or_narrowed(commit):
+    facts = json.loads(Path(__file__).with_name(f"surface-{commit}.json").read_text("utf-8"))
     absent = tuple(name for name in MODULES[1:] if not find_spec(name.rpartition(".")[2]))
     # The default model is the one default that a release may change.
     released = {
         name: DEFAULT_MODEL if name.endswith(": default") and fact == "cascade" else fact
-        for name, fact in RELEASED.items()
+        for name, fact in facts.items()
         if not name.startswith(absent)
     }
     assert breaks(released, surface([name for name in MODULES if name not in absent])) == []

@@ -30,7 +30,6 @@ class Option:
     choices: tuple[str, ...] = ()
     minimum: float | None = None
     maximum: float | None = None
-    unsaved: Any = None  # the default of models that were saved before this option existed
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,9 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
-from treefold._models.catalogue import BUNDLED, BUNDLED_FOLDER, model_path
+from treefold._models.catalogue import BUNDLED, model_path
 from treefold._models.families import NAMES, Family, family
 from treefold._models.options import check_options
 from treefold_trees.errors import InputError, ModelError
@@ -34,8 +33,7 @@ def family_of(model: ModelFile) -> Family:
 def default_options(model: ModelFile) -> dict[str, Any]:
     """A value for every parsing option. This checks all that the parsers' manifests share."""
     options = family_of(model).options
-    defaults = {option.name: option.unsaved for option in options if option.unsaved is not None}
-    defaults |= model.settings(Parsing).defaults
+    defaults = model.settings(Parsing).defaults
     if missing := [option.name for option in options if option.name not in defaults]:
         raise model.damaged(f"its manifest has no default for {missing[0]!r}")
     values = {option.name: defaults[option.name] for option in options}
@@ -47,24 +45,24 @@ def default_options(model: ModelFile) -> dict[str, Any]:
 
 @contextmanager
 def reading(model: ModelFile, *, user_errors: bool = False) -> Iterator[None]:
-    """Report members that do not fit each other as damage. If `user_errors`, `InputError` passes.
+    """Report as damage what is wrong with the file, and let Treefold's own bugs go up as they are.
 
-    Settings and members are checked as they are read. Two symptoms remain: onnxruntime refuses a
-    graph's input, or an index or shape is wrong. Any other exception is a bug, and goes up as it
-    is. So do those two from a bundled model, which is known to be sound.
+    An `InputError` is about the file's content, unless `user_errors` says that it may be about an
+    argument. A wrong index, shape or input of a graph means that members do not fit each other
+    only if someone has repacked them: in a file that Treefold sealed, they do.
     """
     try:
         yield
+    except InputError as error:
+        if user_errors:
+            raise
+        raise model.damaged(str(error)) from error
     except Exception as error:
-        from_graph = type(error).__module__.startswith("onnxruntime")
-        if (
-            not (from_graph or isinstance(error, IndexError | ValueError))
-            or (user_errors and isinstance(error, InputError))
-            or Path(model.source).parent == BUNDLED_FOLDER
-        ):
+        is_from_graph = type(error).__module__.startswith("onnxruntime")
+        is_mismatch = is_from_graph or isinstance(error, IndexError | ValueError)
+        if model.is_sealed or not is_mismatch:
             raise
         cause = str(error).strip().partition("\n")[0] or repr(error)
         raise model.damaged(
-            f"its parts do not fit together ({cause}); if Treefold wrote this very file, the fault "
-            "is in Treefold"
+            f"it was changed after Treefold saved it, and its parts do not fit together ({cause})"
         ) from error

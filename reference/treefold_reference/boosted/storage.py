@@ -40,14 +40,11 @@ def read_trees(file: ModelFile) -> list[Ensemble]:
         return file.array(f"boosted/trees/{name}")
 
     atoms, members = column("atoms"), set(file.names())
-    if "boosted/trees/values.npy" in members:  # format 1 has every column for every node
-        yes, values, gains = map(column, ("yes", "values", "gains"))
-    else:
-        blocks = takewhile(lambda n: f"boosted/trees/leaves/{n}.npy" in members, count())
-        splits, leaves = np.flatnonzero(atoms != LEAF), atoms == LEAF
-        yes, (values, gains) = np.zeros_like(atoms), np.zeros((2, len(atoms)), dtype=np.float32)
-        yes[splits] = splits + column("steps")
-        values[leaves] = np.concatenate([column(f"leaves/{number}") for number in blocks])
-        gains[leaves] = column("leaf_gains")
+    blocks = takewhile(lambda n: f"boosted/trees/leaves/{n}.npy" in members, count())
+    splits, leaves = np.flatnonzero(atoms != LEAF), atoms == LEAF
+    yes, (values, gains) = np.zeros_like(atoms), np.zeros((2, len(atoms)), dtype=np.float32)
+    yes[splits] = splits + column("steps")
+    values[leaves] = np.concatenate([column(f"leaves/{number}") for number in blocks])
+    gains[leaves] = column("leaf_gains")
     trees = Ensemble(column("roots"), column("stages"), atoms, yes, values, gains)
     return [trees.part(*ends) for ends in pairwise(column("offsets").tolist())]

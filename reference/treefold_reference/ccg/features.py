@@ -82,10 +82,7 @@ class LinearModel:
     @classmethod
     def load(cls, model: ModelFile, name: str, templates: Sequence[Template]) -> "LinearModel":
         numbers = range(len(templates))
-        if f"{name}/key_steps0.npy" in model.names():  # format 1 has the keys' differences
-            keys = [model.array(f"{name}/key_steps{i}").cumsum() for i in numbers]
-        else:
-            keys = [model.array(f"{name}/keys{i}") for i in numbers]
+        keys = [model.array(f"{name}/keys{i}") for i in numbers]
         weights = [model.array(f"{name}/weights{i}") / 2**GRID_BITS for i in numbers]
         return cls(templates, keys, weights)
 

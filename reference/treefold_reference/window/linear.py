@@ -123,9 +123,8 @@ class LinearModel:
             model.settings(Settings, "settings"),
             model.array(f"window/{name}/features"),
         )
-        weights = model.array(f"window/{name}/weights")
-        if len(weights) < len(features):  # in format 1, one array has them all
-            weights = np.concatenate([weights, model.array(f"window/{name}/daughter_weights")])
+        parts = [model.array(f"window/{name}/{part}") for part in ("weights", "daughter_weights")]
+        weights = np.concatenate(parts)
         return cls(
             settings.filter_templates if name == "filter" else settings.classifier_templates,
             model.settings(Learned, "window").labels,

@@ -8,7 +8,7 @@ import onnx.parser
 import pytest
 
 import treefold
-from tests.treefold.support import CASCADE, TREEBANK, each_model, fail, succeed
+from tests.treefold.support import CASCADE, MODELS, TREEBANK, each_model, fail, succeed
 from treefold import ModelError, Parser
 from treefold_trees.model.file import ModelFile
 
@@ -17,6 +17,8 @@ def altered(model, folder, change):
     opened = ModelFile.open(model)
     change(opened)
     opened.save(folder / "altered.treefold")
+    with zipfile.ZipFile(folder / "altered.treefold", "a") as archive:
+        archive.comment = b""  # as any other program would repack it
     return folder / "altered.treefold"
 
 
@@ -81,19 +83,26 @@ def test_any_entry_of_a_cascade_that_has_the_wrong_type_is_damage(golden, preset
         holder[key] = kept
 
 
-@pytest.mark.parametrize("bug", [KeyError, AttributeError, TypeError, ZeroDivisionError])
+@pytest.mark.parametrize("bug", [IndexError, ValueError, KeyError, AttributeError, TypeError])
 def test_a_bug_of_ours_is_not_called_damage(monkeypatch, bug):
     monkeypatch.setattr("treefold_runtime.cascade.search.Search.beam", Mock(side_effect=bug))
     with pytest.raises(bug):
         treefold.load(CASCADE)
 
 
-def test_a_wrong_index_is_blamed_on_a_file_but_never_on_a_bundled_model(monkeypatch):
-    monkeypatch.setattr("treefold_runtime.cascade.search.Search.beam", Mock(side_effect=IndexError))
-    with pytest.raises(ModelError, match="its parts do not fit together"):
-        treefold.load(CASCADE)
-    with pytest.raises(IndexError):
-        treefold.load("cascade")
+@pytest.mark.parametrize("engine", ["runtime", "reference"])
+def test_a_manifest_that_does_not_fit_the_weights_is_damage(tmp_path, engine):
+    def mix(model):
+        model.manifest["tagger"]["tags"] = model.manifest["tagger"]["tags"][:2]
+
+    with pytest.raises(ModelError, match="damaged model"):
+        treefold.load(altered(MODELS["span"], tmp_path, mix), engine=engine)
+
+
+def test_a_bug_that_is_no_mismatch_is_not_blamed_on_a_repacked_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("treefold_runtime.cascade.search.Search.beam", Mock(side_effect=TypeError))
+    with pytest.raises(TypeError):
+        treefold.load(altered(CASCADE, tmp_path, lambda model: None))
 
 
 def test_info_names_a_teacher_its_text_and_an_encoder(tmp_path):

@@ -32,7 +32,7 @@ _OPTIONS = (
         minimum=1,
         maximum=10_000_000,
     ),
-    Option("nbest", int, "Give up to this many distinct trees.", minimum=1, maximum=100, unsaved=1),
+    Option("nbest", int, "Give up to this many distinct trees.", minimum=1, maximum=100),
 )
 
 FAMILY = Family(

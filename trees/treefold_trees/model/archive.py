@@ -29,14 +29,14 @@ class Archive:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
             entries = self._zip.infolist()
-            sealed = self._zip.comment.startswith(_SEAL)
-            if sealed and self._zip.comment != _seal(memoryview(data)[:-_SEAL_LENGTH]):
+            self.is_sealed = self._zip.comment.startswith(_SEAL)
+            if self.is_sealed and self._zip.comment != _seal(memoryview(data)[:-_SEAL_LENGTH]):
                 raise damaged(source, "its checksum does not match")
             if any(entry.compress_type not in _METHODS for entry in entries):
                 raise damaged(source, "it is packed by a method other than deflate")
             check_unpacked_size(sum(entry.file_size for entry in entries), source)
             # The seal checks every member without inflating any. A file repacked by hand has none.
-            if not sealed and self._zip.testzip() is not None:
+            if not self.is_sealed and self._zip.testzip() is not None:
                 raise damaged(source, "its checksum does not match")
         except InputError:
             raise

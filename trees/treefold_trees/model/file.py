@@ -13,6 +13,7 @@ import numpy as np
 
 from treefold_trees.errors import ModelError
 from treefold_trees.io.atomic import atomic_write
+from treefold_trees.model import format1
 from treefold_trees.model.archive import Archive, check_unpacked_size, damaged, packed
 from treefold_trees.model.npy import as_npy, read_array
 from treefold_trees.model.splicing import INDEX, REST, CutGraph, cut, spliced
@@ -39,6 +40,7 @@ class ModelFile:
         self._archive = Archive(packed([]), source)
         self._cut_graphs: dict[str, CutGraph] = {}
         self._added: dict[str, bytes] = {}
+        self._removed: set[str] = set()
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "ModelFile":
@@ -57,7 +59,13 @@ class ModelFile:
             model._cut_graphs = model._checked(model._json(INDEX), dict[str, CutGraph], INDEX)
             sizes = [graph.size for graph in model._cut_graphs.values()]
             check_unpacked_size(max([*sizes, sum(sizes) // _COPIES_IN_GRAPHS]), model.source)
+        model._upgrade()
         return model
+
+    @property
+    def is_sealed(self) -> bool:
+        """Whether the file is, byte for byte, as Treefold saved it."""
+        return self._archive.is_sealed
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write atomically, in the current format. The same model always gives the same bytes."""
@@ -80,7 +88,7 @@ class ModelFile:
         self.manifest[key] = json.loads(msgspec.json.encode(settings))
 
     def names(self) -> list[str]:
-        hidden = {MANIFEST, INDEX, *(name + REST for name in self._cut_graphs)}
+        hidden = {MANIFEST, INDEX, *self._removed, *(name + REST for name in self._cut_graphs)}
         return sorted({*(self._archive.sizes.keys() - hidden), *self._cut_graphs, *self._added})
 
     def read(self, name: str) -> bytes:
@@ -134,6 +142,19 @@ class ModelFile:
 
     def damaged(self, cause: str) -> ModelError:
         return damaged(self.source, cause)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle may be from before models were upgraded on opening."""
+        vars(self).update({"_removed": set(), **state})
+        self._upgrade()
+
+    def _upgrade(self) -> None:
+        format1.upgrade_manifest(self.manifest)
+        for name, array in format1.upgraded_arrays(set(self.names()), self.array):
+            if array is None:
+                self._removed.add(f"{name}.npy")
+            else:
+                self.add_array(name, array)
 
     def _json(self, name: str) -> Any:
         try:

@@ -51,9 +51,8 @@ class Settings:
     categories_per_word: int = 1000
     heads_per_entry: int = LONGEST_PIECE
     supertag_weight: float = 0.0
-    # These defaults are not the paper's method, but that of the models that do not name them.
-    repair_by_level: bool = True
-    chart_order_counts: bool = True  # the number of empty cells in place of their share
+    repair_by_level: bool = False
+    chart_order_counts: bool = False  # the number of empty cells in place of their share
 
     def __post_init__(self) -> None:
         if not self.levels or not all(0 < level.beta <= 1 for level in self.levels):
