@@ -1,5 +1,6 @@
 """Cutting tokens into the word pieces of a pretrained encoder."""
 
+import json
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
@@ -10,13 +11,28 @@ _REMEMBERED_WORDS = 1 << 16
 LONGEST_WORD = 200  # characters; only the ends of a longer token can give pieces that are kept
 
 
+def without_special_pieces(tokenizer_json: bytes) -> bytes:
+    """A Unigram model, as XLM-RoBERTa's, would find its own `</s>` in a text. No word holds a
+    space, so none can match a piece whose name starts with one.
+    """
+    if b'"Unigram"' not in tokenizer_json:  # spares the others a slow reading at start-up
+        return tokenizer_json
+    tokenizer = json.loads(tokenizer_json)
+    special = {each["content"] for each in tokenizer["added_tokens"] if each["special"]}
+    tokenizer["added_tokens"] = [each for each in tokenizer["added_tokens"] if not each["special"]]
+    for entry in tokenizer["model"]["vocab"]:
+        if entry[0] in special:
+            entry[0] = f" {entry[0]}"
+    return json.dumps(tokenizer).encode()
+
+
 class WordPieces:
     """Each token is cut on its own, and has at least one piece."""
 
     def __init__(self, tokenizer_json: bytes, settings: TransformerSettings) -> None:
         from tokenizers import Tokenizer
 
-        self._tokenizer = Tokenizer.from_buffer(tokenizer_json)
+        self._tokenizer = Tokenizer.from_buffer(without_special_pieces(tokenizer_json))
         self._tokenizer.no_padding()
         self._tokenizer.no_truncation()
         self._tokenizer.encode_special_tokens = True  # `[SEP]` in a text is a word like any other
