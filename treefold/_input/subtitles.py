@@ -1,97 +1,161 @@
 """The spoken words of SubRip, WebVTT, SubViewer and SubStation files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from treefold._text.markup import add_unescaped
 from treefold._text.passage import Passage
 from treefold_trees.errors import input_error
 
-# A sentence runs on from one cue to the next, but not across a silence of this many seconds.
+# In seconds. A sentence runs on from one cue to the next, but not across a pause.
 _PAUSE = 3.0
+_INSTANT = 0.1
 
 _TIME = r"(?:\d+:)?\d+:\d+(?:[.,:]\d+)?"
-_TIMING = re.compile(rf"\s*({_TIME})(?:\s*-+>\s*|,(?=\d+:))({_TIME})(?:\s.*)?")
-_DIALOGUE = re.compile(rf"Dialogue:[^,]*,({_TIME}),({_TIME}),(?:[^,]*,){{6}}")
-_NOT_CUES = re.compile(r"(?:WEBVTT|NOTE|STYLE|REGION)\b")
-_MARKUP = re.compile(r"</?[a-zA-Z\d][^<>]*>|\{[\\a-zA-Z][:\\]?[^{}]*\}|\\[Nnh]")
-_NEW_VOICE = re.compile(r"(?:\s|<[ibu]>|<font[^<>]*>|\{[^{}]*\})*+(?:[-–—](?![-\d])|>>|(?=<v[ .]))")
+_ARROWED = re.compile(rf"\s*({_TIME})\s*-+>\s*({_TIME})(?:\s+\w+:\S+)*\s*")
+_SUBVIEWER = re.compile(r"\s*(\d+:\d+:\d+\.\d+),(\d+:\d+:\d+\.\d+)\s*")
+_NOT_CUES = re.compile(r"(?:WEBVTT|NOTE|STYLE|REGION)(?:\s|$)")
+_UNSPOKEN_EVENTS = (";", "Comment", "Picture", "Sound", "Movie", "Command")
 _SOUND = re.compile(r"\[[^][]*\]|\([^()]*\)|♪.*")
+_DASH = re.compile(r"\s*+(?:[-–—](?![-\d])|>>|&gt;&gt;)")  # which marks a new speaker
+# Only the formats' own tags, so that `<3` and `{sighs}` stay.
+_TAGS = rf"""
+    <rt\b[^<>]*+> .*? (?: </rt> | (?=</ruby>) | $ )
+  | <v (?:\.[\w.-]++)? [ \t]++ (?P<voice> [^<>]*+ ) >
+  | </? (?: [biuscv] | em | strong | ruby | rt ) (?:\.[\w.-]++)? \s*+ >
+  | </? (?: font | span | lang ) (?:[\s.][^<>]*+)? >
+  | <{_TIME}> | \{{ (?: \\ | /?[biu](?=\}}) | [cfsy]: ) [^{{}}]*+ \}}
+  | (?P<space> <br\s*+/?> | \[br\] )
+"""
+_CUE_MARKUP = re.compile(_TAGS, re.VERBOSE | re.IGNORECASE)
+# Here all that is in braces is a style or a comment, and \p1 starts a drawing.
+_SUBSTATION_MARKUP = re.compile(
+    r"\{[^{}]*\\p[1-9][^{}]*+\}[^{]*+|\{[^{}]*+\}|</?[biu]>|(?P<space>\\[Nnh])"
+)
+
+
+class _Line(NamedTuple):
+    offset: int
+    text: str
 
 
 class _Cue(NamedTuple):
     begins: float
     ends: float
-    lines: list[tuple[int, str]]  # each with its offset
+    lines: list[_Line]
 
 
 def subtitle_passages(document: str, source: str) -> Iterator[Passage]:
     """A new passage starts at each change of speaker, sound in brackets, and pause."""
-    passage, silent_since = Passage(), 0.0
-    substation = document.lstrip().startswith("[Script Info]")
-    for cue in _dialogues(document) if substation else _cues(document, source):
-        apart = cue.begins - silent_since >= _PAUSE
+    lines = [_Line(found.start(), found[1]) for found in re.finditer(r"(.*)\n", document)]
+    if re.search(r"\A\s*\[Script Info\]|^\[Events\]\s+Format:", document, re.MULTILINE):
+        return _passages(_dialogues(lines, source), _SUBSTATION_MARKUP)
+    is_vtt = document.lstrip().startswith("WEBVTT")
+    return _passages(_without_rolling(_cues(lines, is_vtt, source)), _CUE_MARKUP)
+
+
+def _passages(cues: Iterable[_Cue], markup: re.Pattern[str]) -> Iterator[Passage]:
+    passage, speaker, silent_since = Passage(), None, 0.0
+    is_apart = False
+    for cue in cues:
+        is_apart = is_apart or cue.begins - silent_since >= _PAUSE
         silent_since = cue.ends
         for offset, line in cue.lines:
-            voice = _NEW_VOICE.match(line)
-            sound = _SOUND.fullmatch(_MARKUP.sub("", line).strip())
-            if apart or voice or sound:
-                yield passage
-                passage = Passage()
-            _add_line(passage, line, voice.end() if voice else 0, offset)
-            apart = bool(sound)
-        if apart:
-            yield passage
-            passage = Passage()
+            is_sound = _SOUND.fullmatch(markup.sub("", line).strip()) is not None
+            is_apart = is_apart or is_sound
+            done, opens_line = 0, True
+            for tag in [*markup.finditer(line), None]:
+                end = tag.start() if tag else len(line)
+                if opens_line and (dash := _DASH.match(line, done, end)):
+                    is_apart, done = True, dash.end()
+                if line[done:end].strip():
+                    if is_apart:
+                        yield passage
+                        passage = Passage()
+                    is_apart = opens_line = False
+                add_unescaped(passage, line[done:end], offset + done)
+                if tag is None or tag["space"]:
+                    passage.add(" ", offset + end)
+                    opens_line = True
+                elif (voice := tag.groupdict().get("voice")) is not None:
+                    is_apart, speaker = is_apart or voice != speaker, voice
+                done = tag.end() if tag else end
+            is_apart = is_apart or is_sound
     yield passage
 
 
-def _add_line(passage: Passage, line: str, done: int, offset: int) -> None:
-    for markup in _MARKUP.finditer(line, done):
-        add_unescaped(passage, line[done : markup.start()], offset + done)
-        if markup[0].startswith(("\\", "<br")):
-            passage.add(" ", offset + markup.start())
-        done = markup.end()
-    add_unescaped(passage, line[done:] + " ", offset + done)
+def _dialogues(lines: Iterable[_Line], source: str) -> Iterator[_Cue]:
+    names = ["layer", "start", "end", *"______", "text"]
+    in_events = False
+    for number, (offset, line) in enumerate(lines, 1):
+        kind, _, values = line.lstrip().partition(":")
+        if kind.startswith("["):
+            in_events = kind.strip() == "[Events]"
+        elif kind == "Format" and in_events:
+            names = [name.strip().lower() for name in values.split(",")]
+        elif kind == "Dialogue":
+            fields = dict(zip(names, values.split(",", len(names) - 1), strict=False))
+            times = [fields.get(name, "").strip() for name in ("start", "end")]
+            if "text" not in fields or not all(re.fullmatch(_TIME, time) for time in times):
+                cause = f"expected a start, an end and a text among {len(names)} fields"
+                raise input_error(source, number, cause)
+            spoken = _Line(offset + len(line) - len(fields["text"]), fields["text"])
+            yield _Cue(_seconds(times[0]), _seconds(times[1]), [spoken])
+        elif in_events and kind.strip() and not kind.startswith(_UNSPOKEN_EVENTS):
+            raise input_error(source, number, f"expected Dialogue: but found {line[:40]!r}")
 
 
-def _lines(document: str) -> Iterator[tuple[int, str]]:
-    return ((found.start(), found[1]) for found in re.finditer(r"(.*)\n", document))
+def _cues(lines: Sequence[_Line], is_vtt: bool, source: str) -> list[_Cue]:
+    timings = [_ARROWED.fullmatch(text) or _SUBVIEWER.fullmatch(text) for _, text in lines] + [None]
+    # SubViewer's header is lines such as [TITLE]Owls, and its cues have no arrow.
+    is_subviewer = any(timing and timing.re is _SUBVIEWER for timing in timings)
+    cues: list[_Cue] = []
+    opens_block, in_note = True, False
+    for index, line in enumerate(lines):
+        text = line.text.strip()
+        if timing := timings[index]:
+            cues.append(_Cue(_seconds(timing[1]), _seconds(timing[2]), []))
+            in_note = False
+        elif text:
+            if opens_block:
+                in_note = is_vtt and bool(_NOT_CUES.match(text))
+            is_header = is_subviewer and not cues and text.startswith("[")
+            could_be_name = opens_block if is_vtt else text.isdigit() and not is_subviewer
+            is_unspoken = in_note or is_header or (could_be_name and timings[index + 1])
+            if re.match(r"\d+:\d.*-->", text) or not (cues or is_unspoken):
+                expected = "expected a cue's times, such as 00:00:01,000 --> 00:00:02,500"
+                raise input_error(source, index + 1, f"{expected}, but found {text[:40]!r}")
+            if not is_unspoken:
+                cues[-1].lines.append(line)
+        # In rolling captions, a cue may start with a line of one space.
+        opens_block = not text and not (line.text and timings[index - 1])
+    return cues
 
 
-def _dialogues(document: str) -> Iterator[_Cue]:
-    for offset, line in _lines(document):
-        if found := _DIALOGUE.match(line):
-            spoken = offset + found.end(), line[found.end() :]
-            yield _Cue(_seconds(found[1]), _seconds(found[2]), [spoken])
+def _without_rolling(cues: Sequence[_Cue]) -> list[_Cue]:
+    """Rolling captions show each line again, above the next one. Other files may repeat a line."""
+    shown_before = [_lines_shown_before(first, second) for first, second in pairwise(cues)]
+    pairs = list(zip(cues[1:], shown_before, strict=True))
+    moves_up = sum(0 < count < len(cue.lines) for cue, count in pairs)
+    has_stills = any(count and cue.ends - cue.begins < _INSTANT for cue, count in pairs)
+    if not (has_stills or 2 * moves_up > max(len(pairs), 2)):
+        return list(cues)
+    return [cues[0], *(cue._replace(lines=cue.lines[count:]) for cue, count in pairs)]
 
 
-def _cues(document: str, source: str) -> Iterator[_Cue]:
-    lines = [*_lines(document), (len(document), "")]
-    is_vtt = document.lstrip().startswith("WEBVTT")
-    cue = None
-    after_blank, in_note = True, False
-    for index, (offset, line) in enumerate(lines[:-1]):
-        opens_block, after_blank = after_blank, not line.strip()
-        if timing := _TIMING.fullmatch(line):
-            if cue:
-                yield cue
-            cue, in_note = _Cue(_seconds(timing[1]), _seconds(timing[2]), []), False
-            continue
-        if opens_block and not after_blank:
-            in_note = is_vtt and bool(_NOT_CUES.match(line))
-        is_name = line.strip().isdigit() or (is_vtt and opens_block)
-        if after_blank or in_note or (is_name and _TIMING.fullmatch(lines[index + 1][1])):
-            continue
-        if cue is None or re.match(r"\s*\d+:\d.*-->", line):
-            if cue:
-                yield cue
-            expected = "expected a cue's times, such as 00:00:01,000 --> 00:00:02,500"
-            raise input_error(source, index + 1, f"{expected}, but found {line[:40]!r}")
-        cue.lines.append((offset, line))
-    if cue:
-        yield cue
+def _lines_shown_before(first: _Cue, second: _Cue) -> int:
+    """How many of the second cue's first lines are the last of the cue that it follows at once."""
+    if second.begins - first.ends > _INSTANT:
+        return 0
+    earlier, later = ([_words(line) for line in cue.lines] for cue in (first, second))
+    counts = range(min(len(earlier), len(later)), 0, -1)
+    return next((count for count in counts if earlier[-count:] == later[:count]), 0)
+
+
+def _words(line: _Line) -> list[str]:
+    return _CUE_MARKUP.sub("", line.text).split()
 
 
 def _seconds(time: str) -> float:

@@ -9,7 +9,7 @@ from treefold._text.sentence import Sentence
 from treefold_trees.tree import Tree
 from treefold_trees.words.escaping import escape
 
-_ID, _FORM, _UPOS, _XPOS, _HEAD, _DEPREL, _MISC = 0, 1, 3, 4, 6, 7, 9
+_ID, _FORM, _UPOS, _XPOS, _HEAD, _DEPREL, _DEPS, _MISC = 0, 1, 3, 4, 6, 7, 8, 9
 _NO_SPACE = "SpaceAfter=No"
 
 
@@ -21,13 +21,16 @@ def to_conllu(tree: Tree, number: int, origin: Sentence | None = None, rank: int
     """
     given = origin.conllu if origin else None
     comments = [line[0] for line in given or () if len(line) == 1]
-    rows = [list(line) for line in given if len(line) > 1] if given else _new_rows(tree, origin)
+    # An empty node, such as 3.1, exists only in the graph of DEPS, which the new heads outdate.
+    kept = [list(line) for line in given or () if len(line) > 1 and "." not in line[_ID]]
+    rows = kept or _new_rows(tree, origin)
     words = (row for row in rows if row[_ID].isdigit())
     columns = zip(words, tree.tags, universal_tags(tree), _governors(tree), strict=True)
     for row, tag, universal, governor in columns:
         row[_UPOS] = universal if row[_UPOS] == "_" else row[_UPOS]
         row[_XPOS] = _column(tag).replace(" ", "_")
         row[_HEAD], row[_DEPREL] = str(governor), "dep" if governor else "root"
+        row[_DEPS] = "_"
     keys = [comment[1:].partition("=")[0].strip() for comment in comments]
     if "sent_id" not in keys:
         comments.append(f"# sent_id = {number}")

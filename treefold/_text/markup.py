@@ -57,27 +57,35 @@ def html_passages(source: str, *, as_one: bool = False) -> Iterator[Passage]:
         add_unescaped(passage, source[done : markup.start()], done)
         done = markup.end()
         name = (markup["name"] or "").lower()
+        line_end = _compiled(r"[ \t]*+(?:\r\n?|\n)").match(source, done)
         if name in _BLOCKS and not as_one:
             yield passage
             passage = Passage()
         elif name == "br":
-            # Two of these make a blank line, but one before the source's own line end does not.
-            ends_line = _compiled(r"[ \t]*+[\r\n]").match(source, done)
-            passage.add_for(" " if ends_line else "\n", *markup.span())
+            passage.add_for("\n", *markup.span())
         else:
-            add_tag(passage, markup[0], markup.start())
+            add_tag(passage, source, markup.start())
+        # Two breaks make a blank line, but a line that only holds markup is not one.
+        if line_end and passage.is_at_line_start:
+            done = line_end.end()
     add_unescaped(passage, source[done:], done)
     yield passage
 
 
-def add_tag(passage: Passage, tag: str, start: int) -> None:
-    """Add what a tag within a line of prose stands for: a space, or nothing."""
-    markup = _compiled(_MARKUP).match(tag)
-    name = (markup["name"] or "").lower() if markup else ""
-    if markup and name in _CODE:
+def add_tag(passage: Passage, source: str, start: int) -> int:
+    """Add what markup within a line of prose stands for, which is a space or nothing.
+
+    The result is where it ends, which for a script is after its closing tag; or `start`, if it is
+    no markup.
+    """
+    if not (markup := _compiled(_MARKUP).match(source, start)):
+        return start
+    name = (markup["name"] or "").lower()
+    if name in _CODE:
         passage.in_code = not markup["closing"]
     elif name and name not in _INLINE:
-        passage.add_for(" ", start, start + len(tag))
+        passage.add_for(" ", *markup.span())
+    return markup.end()
 
 
 def add_unescaped(passage: Passage, text: str, start: int) -> None:

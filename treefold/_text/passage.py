@@ -24,6 +24,11 @@ class Passage:
         parts = (part.translate(_HIDDEN_STOPS) if code else part for part, code in self._parts)
         return "".join(parts)
 
+    @property
+    def is_at_line_start(self) -> bool:
+        filled = (part.rstrip(" \t") for part, _ in reversed(self._parts))
+        return next(filter(None, filled), "").endswith(("\n", "\r"))
+
     def add(self, text: str, start: int) -> None:
         """Text that stands in the source as it is."""
         self._parts.append((text, self.in_code))

@@ -33,13 +33,6 @@ class Sentence:
         """Half-open character spans. Most output needs none, so they are found on request."""
         return self.spans_in_text(self.start) if self.places is None else self.places
 
-    def text_of(self, first: int, end: int) -> str | None:
-        """The text of a run of tokens, with its spacing and without any markup or tags."""
-        spans = self.spans_in_text()
-        if self.text is None or self.tags is not None or not spans:
-            return None
-        return self.text[spans[first][0] : spans[end - 1][1]]
-
     def spans_in_text(self, shift: int = 0) -> list[tuple[int, int]] | None:
         if self.text is None:
             return None

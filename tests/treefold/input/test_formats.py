@@ -21,6 +21,7 @@ def conllu(*rows):
 
 SAMPLES = {
     "text": "Zoë’s here. She\nwaves.\n\nBye\n",
+    "paragraphs": "Zoë’s here. She\nwaves.\n\nBye\n",
     "lines": "Zoë’s here. She waves.\n\nBye\n",
     "tokens": "Zoë ’s here .\n\nBye\n",
     "tagged": "Zoë/NNP waves/VBZ\n\nBye/UH\n",
@@ -31,10 +32,10 @@ SAMPLES = {
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, input_format):
+    def read(content, input_format, **settings):
         path = tmp_path / "in"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_sentences(path, input_format, TOKENISER)
+        return read_sentences(path, input_format, TOKENISER, **settings)
 
     return read
 
@@ -54,6 +55,20 @@ def test_line_formats_answer_every_line(read, input_format):
     assert [bool(each.tokens) for each in sentences] == [False, True, False, True]
     assert [each.line for each in sentences] == [1, 2, 3, 4]
     assert sentences[3].offsets[0] == (2, 5 if input_format == "tokens" else 3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("input_format", "expected"),
+    [
+        ("text", [(1, 4, "Owls"), (1, 13, "They hoot on")]),
+        ("paragraphs", [(1, 4, "Owls"), (1, 13, "They hoot"), (2, 30, "on")]),
+        ("lines", [(1, 4, "Owls They hoot"), (2, 0, "on")]),
+    ],
+)
+def test_html_is_taken_out_of_a_file(read, input_format, expected):
+    found = read("<h1>Owls</h1>They <i>hoot</i>\non\n", input_format, html=True)
+    assert [(each.line, each.offsets[0][0], " ".join(each.tokens)) for each in found] == expected
 
 
 def test_tokens_are_never_cut_again(read):

@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -45,6 +46,17 @@ def check_places(content, sentences):
         ("Owls[^1] hoot.[^b] Yes\n\n[^1]: Birds\n[^b]: Loud", "Owls hoot . | Yes | Birds | Loud"),
         ("A <b>big</b><br>owl <!-- big -->", "A big owl"),
         ("<div>\n<p>One</p><p>Two</p>\n<script>x</script>", "One | Two"),
+        ("---\ntags:\n- a\n\n# b\nby: |\n  Ann\n---\nHello", "Hello"),
+        ("---\nMind: owls bite\n\n---\nHello", "Mind : owls bite | Hello"),
+        ("---\nsee: below\nOwls bite\n---\nHello", "see : below Owls bite | Hello"),
+        (
+            "Go[^n] [^abc]\n\n[^n]: One\n\n    Two\n\n    - Three",
+            "Go [ ^ abc ] | One | Two | Three",
+        ),
+        ("<div>An <dfn>owl</dfn>\n<var>\nx</var></div>\n\n<pre>\nls\n</pre>", "An owl x"),
+        ("An <ruby>owl<rt>owl</rt></ruby>\n<b>\nhoots</b><p>on", "An owl hoots on"),
+        ("Try `a ? B. C` or <kbd>Go! On</kbd> now. Bye", "Try a ? B. C or Go ! On now . | Bye"),
+        ("> | a |\n> |---|\n> | b | *c* | d |", "a | b | c d"),
         ("2 * 3 and [not a link] `", "2 * 3 and [ not a link ] `"),
     ],
 )
@@ -59,7 +71,7 @@ def test_a_token_spans_the_markup_inside_it(read):
     _, sentence = read(content, "markdown")
     assert sentence.tokens == ["R&D", "is", "unkind", "|", "*"]
     assert [content[a:b] for a, b in sentence.offsets] == ["R&amp;D", "is", "un**kind", "|", "\\*"]
-    assert sentence.text_of(0, 3) == "R&D is unkind"
+    assert sentence.text == "R&D is unkind | *"
 
 
 def test_any_markdown_keeps_its_words_in_their_places(read):
@@ -81,6 +93,48 @@ def test_any_markdown_keeps_its_words_in_their_places(read):
         for each in read(content, "markdown"):
             for token, (start, end) in zip(each.tokens, each.offsets, strict=True):
                 assert not token[1:].isdigit() or content[start:end] == token, content
+
+
+def test_every_word_outside_markup_comes_out_once(read):
+    generator = random.Random(3)
+    blocks = [
+        *(
+            "{} *{}*\n{}",
+            "# {}",
+            "{}\n===",
+            "- {}\n  - {}\n\n    {}",
+            "1. {}\n2. `{}`",
+            "> {}\n> > {}",
+        ),
+        *(
+            "---",
+            "Key: {}",
+            "{}[^a] [{}](x)",
+            "[^a]: {}\n\n    {}",
+            "<p>{} <q>{}</q></p>",
+            "<!-- {}",
+        ),
+        *("|{}|{}|\n|-|-|\n|{}|\n|{}|{}|{}|", "```\nx\n```", "{} <b>{}</b> < {} >", "<style> {}"),
+    ]
+    for _ in range(400):
+        chosen = "\n\n".join(generator.choices(blocks, k=generator.randrange(1, 7)))
+        layout = generator.choice(["", "---\n"]) + chosen
+        words = [f"w{number}" for number in range(layout.count("{}"))]
+        content = layout.format(*words)
+        assert re.findall(r"w\d+", shown(read(content, "markdown"))) == words, content
+
+
+def test_markdown_that_would_lose_text_says_so(read):
+    def nested(levels):
+        return "".join(f"{'  ' * level}- owl\n" for level in range(levels)) + "\nEnd"
+
+    assert len(read(nested(49), "markdown")) == 50
+    assert shown(read(">" * 98 + " owl", "markdown")) == "owl"
+    for content, line in ((nested(50), 50), (">" * 99 + " owl", 1)):
+        with pytest.raises(InputError, match=f"in:{line}: .* limit of 49 lists or 98 quotations"):
+            read(content, "markdown")
+    with pytest.warns(UserWarning, match="in:2: this block of code is never closed"):
+        read("Run\n```\nls\n\nThe end.", "markdown")
 
 
 SUBRIP = """1
@@ -138,8 +192,74 @@ def test_subtitles_give_what_is_spoken(read, content):
     check_places(content, sentences)
 
 
+def webvtt(*texts):
+    cues = (f"00:{n:02}.000 --> 00:{n + 1:02}.000\n{text}\n\n" for n, text in enumerate(texts))
+    return "WEBVTT\n\n" + "".join(cues)
+
+
 @pytest.mark.parametrize(
-    ("content", "line"), [("Just prose.\n", 1), (SUBRIP.replace("00:00:03,000", "later"), 7)]
+    ("content", "expected"),
+    [
+        (webvtt("<c.red>We</c> <3 it > {sighs} <so>"), "We <3 it > { sighs } < so >"),
+        (webvtt("<v Bo>We go", "<v.loud Bo>on</v> <v Al>No", "<v Al>- Yes"), "We go on | No | Yes"),
+        (webvtt("To <ruby>Nara<rt>nah-rah</ruby>, <lang fr>oui</lang>"), "To Nara , oui"),
+        (webvtt("we go", "we go\non and", "on and\non", "on\non"), "we go on and on on"),
+        (webvtt("Run", "Run", "Run\naway", "now"), "Run Run Run away now"),
+        (
+            "WEBVTT\n\n00:00.000 --> 00:01.000\n \nNOTE<00:00.500><c> this</c>\n\n"
+            "00:01.000 --> 00:01.010\nNOTE this\n \n\n00:01.010 --> 00:02.000\nNOTE this\nwell\n",
+            "NOTE this well",
+        ),
+        (
+            "[INFORMATION]\n[AUTHOR]Bo\n[END INFORMATION]\n[SUBTITLE]\n[SIZE]9,[FONT]Serif\n"
+            "00:00:01.00,00:00:02.00\nWe go[br]on[br]- At\n1:30,2:45\n",
+            "We go on | At 1:30 , 2:45",
+        ),
+        (
+            "[Events]\nFormat: Start, End, Text\nComment: 0:00:01.00,0:00:02.00,No\n"
+            "Dialogue: 0:00:01.00,0:00:02.00,{\\p1}m 0 0{\\p0}Yes, {a note}we go\n",
+            "Yes , we go",
+        ),
+    ],
+)
+def test_subtitles_lose_and_repeat_nothing(read, content, expected):
+    sentences = read(content, "subtitles")
+    assert shown(sentences) == expected
+    check_places(content, sentences)
+
+
+def test_every_spoken_word_comes_out_once(read):
+    generator = random.Random(4)
+    lines = [
+        "{}",
+        "- {} {}",
+        "<i>{}</i> <3 {} >",
+        "<v Bo>{}",
+        "[{}]",
+        "{{{} x}}",
+        "NOTE {}",
+        "< {} >",
+    ]
+    for _ in range(300):
+        texts = ["\n".join(generator.choices(lines, k=generator.randrange(1, 3))) for _ in range(6)]
+        words = [f"w{number}" for number in range("".join(texts).count("{}"))]
+        content = webvtt(*texts).format(*words)
+        assert re.findall(r"w\d+", shown(read(content, "subtitles"))) == words, content
+
+
+@pytest.mark.parametrize("line", ["Dialogue: 0,0:00:01.00,Too few", "A line that was wrapped"])
+def test_a_substation_line_that_would_be_lost_is_refused(read, line):
+    with pytest.raises(InputError, match="in:10: expected"):
+        read(SUBSTATION + line, "subtitles")
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        ("Just prose.\n", 1),
+        (SUBRIP.replace("00:00:03,000", "later"), 7),
+        (SUBRIP.replace("00:00:03,000", "00:00:03,000 some words"), 7),
+    ],
 )
 def test_a_line_that_is_no_cue_is_refused(read, content, line):
     with pytest.raises(InputError, match=f"in:{line}: expected a cue's times"):

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import random
+import warnings
 
 import pytest
 
@@ -48,18 +49,66 @@ def test_tables_as_people_save_them(read, content):
     assert found == [(1, "1", "Yes, it is."), (2, "2", "No")]
 
 
-@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
 def test_what_the_csv_module_writes_is_read_back(read, delimiter, quoting):
+    warnings.filterwarnings("ignore", ".*a quoted cell runs on")
     generator = random.Random(1)
-    parts = [*"ab ,;\"'\né", "\r\n", '""']
-    cells = ["".join(generator.choices(parts, k=generator.randrange(7))) for _ in range(400)]
-    cells.append("long " * 40_000)
-    written = io.StringIO()
-    rows = [[number, cell, cell[::-1]] for number, cell in enumerate(cells)]
-    csv.writer(written, delimiter=delimiter, quoting=quoting).writerows([["n", "text", "x"], *rows])
-    records = read(written.getvalue(), "csv", "text", ("x",))
-    assert [[each.text, each.members["fields"]["x"]] for each in records] == [r[1:] for r in rows]
+    parts = [*"ab ,;|'é\t\t\t\n\n\r", *'"' * 3, "\r\n", "text", "Text"]
+    for _ in range(150):
+        names = ["text", *generator.sample(["n", "a, b", "x;y;z"], k=generator.randrange(3))]
+        generator.shuffle(names)
+        rows = [
+            ["".join(generator.choices(parts, k=generator.randrange(6))) for _ in names]
+            for _ in range(generator.randrange(1, 5))
+        ]
+        written = io.StringIO()
+        csv.writer(written, delimiter=delimiter, quoting=quoting).writerows([names, *rows])
+        kind = "tsv" if delimiter == "\t" else "csv"
+        records = read(written.getvalue(), kind, "text", tuple(names))
+        if len(names) > 1:
+            rows = [row for row in rows if "".join(row).strip()]
+        assert [list(each.members["fields"].values()) for each in records] == rows, (
+            written.getvalue()
+        )
+
+
+def test_a_cell_may_be_very_long(read):
+    assert texts(read(f'id,text\n1,"{"long " * 40_000}"\n', "csv")) == ["long " * 40_000]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "n,TEXT,kind\n1,Hi,text\n",
+        "Text\nHi\n",
+        "A title\n\ntext\nHi\n",
+        "By,Ann\nn,text,x\n1,Hi,\n",
+    ],
+)
+def test_the_header_is_the_first_row_to_name_the_field_in_any_case(read, content):
+    assert texts(read(content, "csv")) == ["Hi"]
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("n,post,kind\n1,Hi,text\n", "'n', 'post', 'kind'"),
+        ("post,kind\r\r\n7,text\r\r\n", "'post', 'kind'"),
+        ("by,kind\nAnn,text\n", "'by', 'kind'; if the header is line 2"),
+        (",What did you make of it?,kind\n0,Fine,text\n", r"'What did you make of it\?', 'kind'"),
+        ('n;post\n1;"One\ntext\ntwo"\n', "'n', 'post'"),
+        ("post\nYes, it is\ntext\n", "'post'"),
+    ],
+)
+def test_data_that_spells_the_field_is_no_header(read, content, names):
+    with pytest.raises(InputError, match=f"in:1: there is no field 'text'; the fields are {names}"):
+        read(content, "csv")
+
+
+def test_rows_that_may_be_one_quoted_cell_are_named(read):
+    with pytest.warns(UserWarning, match="in:2: a quoted cell runs on to line 3"):
+        assert texts(read('n\ttext\n1\t"Open\n2\tshut"\n', "tsv")) == ["Open\n2\tshut"]
 
 
 def test_unquoted_tsv_keeps_its_quotes_and_rows(read):
@@ -149,8 +198,41 @@ def test_a_corpus_of_records_is_what_parse_writes(tmp_path):
     assert "".join(shard.read_text() for shard in shards) == succeed("parse", *flags)
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_deep_value_is_carried_up_to_the_limit(jobs):
+    def line(levels):
+        return f'{{"text":"Go\\ud800","id":{"[" * levels}{"]" * levels}}}\n'
+
+    result = invoke(*PARSE, "--input", "jsonl", "--jobs", jobs, stdin=line(700) + line(801))
+    assert f'"id":{"[" * 700}{"]" * 700},' in result.stdout
+    assert (
+        result.stderr
+        == "Error: <stdin>:2: the JSON is nested too deeply: the limit is 800 levels\n"
+    )
+
+
+def test_html_in_a_field_draws_one_warning_or_is_taken_out():
+    warnings.simplefilter("always")
+    fields = ["Plain", "Bad<br><br>It&#39;s <b>wet</b>", "<p></p>", "A &amp; B"]
+    table = "text\n" + "\n".join(fields)
+    [warning] = invoke(*PARSE, "--input", "csv", stdin=table).stderr.splitlines()
+    assert "<stdin>:3: the field holds HTML" in warning and "--html" in warning
+    result = invoke(*PARSE, "--input", "csv", "--html", stdin=table)
+    found = list(map(json.loads, result.stdout.splitlines()))
+    assert [" ".join(each["tokens"]) for each in found] == [
+        "Plain",
+        "Bad",
+        "It 's wet",
+        "",
+        "A & B",
+    ]
+    assert [fields[1][a:b] for a, b in found[2]["offsets"]] == ["It", "&#39;s", "wet"]
+    assert not result.stderr
+
+
 def test_flags_that_would_do_nothing_are_refused():
     assert invoke(*PARSE, "--field", "body", stdin="Hi").exit_code == 2
+    assert invoke(*PARSE, "--html", "--input", "tokens", stdin="Hi").exit_code == 2
     assert invoke(*PARSE, "--input", "csv", "--carry", "id", "--output", "penn").exit_code == 2
     flags = ("--input", "jsonl", "--carry", "starz")
     assert "no field 'starz'" in fail(*PARSE, *flags, stdin='{"text": "Hi"}')

@@ -25,7 +25,7 @@ GIVEN = """# newdoc id = d
 
 def unpredicted(text):
     rows = [line.split("\t") for line in text.splitlines()]
-    return [row[:4] + row[5:6] + row[8:] for row in rows]
+    return [row[:4] + row[5:6] + row[9:] for row in rows if row[0] != "3.1"]
 
 
 def comments(text, key):
@@ -49,7 +49,7 @@ def test_an_empty_sentence_is_counted_but_not_written():
 def test_what_conllu_input_says_is_kept():
     output = succeed(*DEPS, "--input", "conllu", stdin=GIVEN)
     assert unpredicted(output) == unpredicted(GIVEN)
-    assert "\tnsubj\t" not in output
+    assert not any(old in output for old in ("nsubj", "0:root", "3.1"))
     bare = succeed(*DEPS, "--input", "conllu", stdin=GIVEN.split("\n", 3)[3])
     assert (comments(bare, "sent_id"), comments(bare, "text")) == (["1"], ["We won't."])
 

@@ -24,6 +24,7 @@ TOKENISER = Tokeniser()
         ("Type <code>a ? B : C</code> now. Go", "Type a ? B : C now . | Go"),
         ("If a<b and c>d, I <3 <bo@example.org>", "If a < b and c > d , I <3 < bo@example.org >"),
         ("Go <!-- on <script> and on", "Go < ! -- on and on"),
+        ("<p>See\n  <a href=x>\n  it\n  </a> <!-- b -->\n  now</p>", "See it now"),
         ("<p> </p>", ""),
     ],
 )

@@ -4,7 +4,7 @@ import json
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from os import PathLike
@@ -45,7 +45,7 @@ class Located(NamedTuple):
     members: Mapping[str, Any] = {}  # what names the record that it was parsed from
     has_heads: bool = False
     fallback: bool = False
-    is_ccg: bool = False  # whether its labels are a CCG model's categories
+    pos_tags: Sequence[str] | None = None  # only with a tree whose labels are CCG categories
     rank: int = 1  # among its sentence's trees, on a line that `--nbest` wrote
 
 
@@ -147,6 +147,7 @@ def _json_lines(
             hint = "to parse records, use --input jsonl"
             _refuse(input_error(source, number, f"{cause}; {hint}"), bad)
         else:
+            is_ccg = "categories" in members
             yield Located(
                 tree,
                 source,
@@ -154,7 +155,7 @@ def _json_lines(
                 {name: members[name] for name in ORIGIN_MEMBERS if name in members},
                 has_heads="spans" in members,
                 fallback=bool(members.get("fallback")),
-                is_ccg="categories" in members,
+                pos_tags=members.get("pos", members.get("tags")) if is_ccg else None,
             )
 
 
