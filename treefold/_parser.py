@@ -13,6 +13,7 @@ from treefold._keywords import ParsingOptions
 from treefold._models.catalogue import DEFAULT_MODEL
 from treefold._models.opening import open_model
 from treefold._parse import Parse
+from treefold._text.learned import SegmenterName
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Hardware
 from treefold_trees.model.file import ModelFile
@@ -26,6 +27,7 @@ def load(
     threads: int = 1,
     providers: str | Iterable[str] | None = None,
     abbreviations: Iterable[str] = (),
+    segmenter: SegmenterName | None = None,
     **options: Unpack[ParsingOptions],
 ) -> "Parser":
     """Load a model, and return its parser.
@@ -36,6 +38,8 @@ def load(
         threads: The threads that onnxruntime may use.
         providers: onnxruntime's execution providers, in order of preference.
         abbreviations: Further words that keep their full stop, such as "approx.".
+        segmenter: What finds tokens and sentences: "rules", or "learned", as in text-parser.onnx.
+            By default the rules do, unless the model is for a script without spaces.
         **options: These replace the model's defaults, which `Parser.options` shows.
 
     Options of the span models:
@@ -75,7 +79,7 @@ def load(
         (TOP (S (NP-SBJ (PRP She)) (VP (VBD laughed)) (. .)))
     """
     hardware = checked_hardware(threads, providers)
-    return Parser(open_model(model), engine, options, hardware, abbreviations)
+    return Parser(open_model(model), engine, options, hardware, abbreviations, segmenter)
 
 
 class Parser:
@@ -94,8 +98,9 @@ class Parser:
         options: Mapping[str, Any],
         hardware: Hardware = ONE_CORE,
         abbreviations: Iterable[str] = (),
+        segmenter: SegmenterName | None = None,
     ) -> None:
-        self._loaded = LoadedModel(model, engine, options, hardware, abbreviations)
+        self._loaded = LoadedModel(model, engine, options, hardware, abbreviations, segmenter)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -243,12 +248,6 @@ class Parser:
     # The former fields, until their last users call `loaded_model`.
     _model = property(lambda self: self._loaded.file)
     _engine = property(lambda self: self._loaded.engine)
-    _engine_name = property(lambda self: self._loaded.engine_name)
-    _family = property(lambda self: self._loaded.family)
-    _tokeniser = property(lambda self: self._loaded.tokeniser)
-    _batch_tokens = property(lambda self: self._loaded.batch_tokens)
-    _answerer = property(lambda self: self._loaded.answerer)
-    _checked = property(lambda self: self._loaded.settled)
 
     def _check_takes(self, constraints: object) -> None:
         family = self._loaded.family

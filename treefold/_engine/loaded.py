@@ -8,7 +8,7 @@ from treefold._engine.batching import Answerer
 from treefold._models.opening import default_options, family_of, reading
 from treefold._models.options import check_count, check_options
 from treefold._text.given_tags import TagCheck
-from treefold._text.tokeniser import Tokeniser
+from treefold._text.learned import SegmenterName, check_segmenter, load_tokeniser
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch, Engine, Hardware
 from treefold_trees.model.file import ModelFile
@@ -33,12 +33,14 @@ class LoadedModel:
         options: Mapping[str, Any] | None = None,
         hardware: Hardware = ONE_CORE,
         abbreviations: Iterable[str] = (),
+        segmenter: SegmenterName | None = None,
     ) -> None:
         if engine_name not in ENGINES:
             raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine_name!r}")
         self.file = file
         self.engine_name = engine_name
         self._hardware = hardware
+        self._segmenter = segmenter
         # The tokeniser refuses a bare string, which a tuple would turn into letters.
         self._abbreviations = (
             abbreviations if isinstance(abbreviations, str) else tuple(abbreviations)
@@ -49,8 +51,9 @@ class LoadedModel:
         self.batch_tokens = self.family.batch_tokens
         if engine_name == "reference":
             self.batch_tokens = min(self.batch_tokens, _REFERENCE_BATCH_TOKENS)
+        check_segmenter(file, segmenter)
         with self._running(), reading(file):
-            tokeniser = Tokeniser(file.manifest["tokeniser"])
+            tokeniser = load_tokeniser(file, engine_name, segmenter)
             self._spell = spelling_of(file.manifest)
             self.engine: Engine = getattr(self.family, engine_name)(file)
             self._tag_check = TagCheck(file.manifest)  # after the engine has checked the tags
@@ -64,7 +67,8 @@ class LoadedModel:
     @property
     def arguments(self) -> tuple[Any, ...]:
         """Those that load the same model again, in another process."""
-        return self.file, self.engine_name, self.options, self._hardware, self._abbreviations
+        tokenising = self._abbreviations, self._segmenter
+        return self.file, self.engine_name, self.options, self._hardware, *tokenising
 
     def settled(self, options: Mapping[str, Any] | None) -> dict[str, Any]:
         """Every option's value: the given one, once checked, or else the model's."""

@@ -98,8 +98,8 @@ class Component:
 
     def _split(self, doc: Doc) -> None:
         offsets = [token.idx for token in doc]
-        splitter = loaded_model(self.parser).tokeniser.splitter
-        starts = [start for start, _ in splitter.spans(doc.text)]
+        tokeniser = loaded_model(self.parser).tokeniser
+        starts = [start for start, _ in tokeniser.spans(doc.text)]
         marks = np.full(len(doc) + 1, -1, dtype=np.int64)
         marks[[0, *(bisect_left(offsets, start) for start in starts[1:])]] = 1
         # All at once: setting `is_sent_start` looks through the whole Doc for each token.
