@@ -12,7 +12,7 @@ from treefold_trees.model.progress import silent
 
 
 def train(
-    parser: Literal["span", "cascade", "window", "boosted", "ccg"],
+    parser: str,
     treebanks: PathName | Sequence[PathName],
     output: PathName,
     *,
