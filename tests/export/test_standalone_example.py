@@ -15,7 +15,7 @@ assert not any(name.startswith(("treefold", "scipy")) or name == "onnx" for name
 
 
 def test_the_example_of_the_format_page_gives_the_runtime_tags(golden, tmp_path):
-    page = (golden.parent / "docs" / "model-format.md").read_text(encoding="utf-8")
+    page = (golden.parent / "docs" / "graphs.md").read_text(encoding="utf-8")
     example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
     sentences = [tree.words for tree in load_trees([golden / "treebank.mrg"])]
     sentences.append(["McFlurbing", "42nd-best", "ÉCOLES", "雪", "x86_64", "?!"])
