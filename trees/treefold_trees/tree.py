@@ -1,13 +1,14 @@
-"""The syntax tree. Nothing here recurses, so depth is limited by memory alone."""
+"""The syntax tree. Nothing here recurses, so depth is limited by memory alone.
+
+Methods import the code for reading, searching and drawing when they are called: a program that only
+parses then starts sooner, and the reader and the head rules can build on `Tree`.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from treefold_trees.binarising import Branching, binarised, unbinarised
-from treefold_trees.display.latex import to_latex
-from treefold_trees.display.pretty import pretty
-from treefold_trees.display.svg import to_svg
 from treefold_trees.errors import InputError
 from treefold_trees.labels import EMPTY_TAG, function_tags, is_a
 from treefold_trees.words.escaping import escape
@@ -267,7 +268,6 @@ class Tree:
             >>> tree.search("NP < JJ=adjective", "adjective")
             [<Tree (JJ old)>]
         """
-        # Imported here only to spare the start-up time of programs that never search.
         from treefold_trees.query.pattern import compiled
 
         return compiled(pattern).search(self, name)
@@ -301,6 +301,8 @@ class Tree:
               (DT an)
               (NN owl))
         """
+        from treefold_trees.display.pretty import pretty
+
         return pretty(self, width)
 
     def to_svg(self, highlight: Iterable["Tree"] = ()) -> str:
@@ -313,6 +315,8 @@ class Tree:
             >>> tree = treefold.Tree.from_string("(NP (DT an) (NN owl))")
             >>> picture = tree.to_svg(highlight=tree.search("NN"))
         """
+        from treefold_trees.display.svg import to_svg
+
         return to_svg(self, highlight)
 
     def to_latex(self, highlight: Iterable["Tree"] = ()) -> str:
@@ -324,6 +328,8 @@ class Tree:
         Example:
             >>> figure = treefold.Tree.from_string("(NP (DT an) (NN owl))").to_latex()
         """
+        from treefold_trees.display.latex import to_latex
+
         return to_latex(self, highlight)
 
     def _bare_word(self) -> "Tree":
