@@ -27,6 +27,7 @@ from treefold._input.records import DEFAULT_FIELD, Fields
 from treefold._models.catalogue import DEFAULT_MODEL, model_path
 from treefold._output.formats import OUTPUT_FORMATS, default_format, names_records
 from treefold._parser import load, loaded_model
+from treefold._text.learned import SEGMENTERS, SegmenterName
 from treefold_trees.io.decoding import STDIN, Source, read_lines
 from treefold_trees.model.progress import silent
 
@@ -52,6 +53,12 @@ _PARSING_OPTIONS = (
     ),
     click.option(
         "--keep-tags", is_flag=True, help="Use the tags of conllu or penn input, not the tagger's."
+    ),
+    click.option(
+        "--segmenter",
+        type=click.Choice(SEGMENTERS),
+        help="What finds tokens and sentences. By default the rules do, unless the model is for a "
+        "script without spaces. text-parser.onnx has the learned one.",
     ),
     click.option(
         "--abbreviations",
@@ -128,6 +135,7 @@ def make_pipeline(
     field: str | None = None,
     carry: Iterable[str] = (),
     abbreviations: Iterable[str] = (),
+    segmenter: SegmenterName | None = None,
     providers: str | None = None,
     names_sources: bool = False,
     **options: Any,
@@ -144,7 +152,7 @@ def make_pipeline(
     words = tuple(sorted(set(_abbreviations(abbreviations))))
     if providers is not None:
         options["providers"] = list(comma_separated([providers]))
-    parser = load(model, engine=engine, abbreviations=words, **options)
+    parser = load(model, engine=engine, abbreviations=words, segmenter=segmenter, **options)
     # Nothing loaded so far is garbage, and searching it again and again would slow every batch.
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
@@ -162,6 +170,7 @@ def make_pipeline(
         keep_tags=keep_tags or input_format == "tagged",
         fields=fields,
         abbreviations=words,
+        segmenter=segmenter,
         html=html,
         names_sources=names_sources,
     )

@@ -53,6 +53,7 @@ class Pipeline:
     keep_tags: bool = False
     fields: Fields = _DEFAULT_FIELDS
     abbreviations: tuple[str, ...] = ()  # those that the parser was loaded with
+    segmenter: str | None = None  # likewise
     html: bool = False
     names_sources: bool = False  # whether every JSON line says which file it is from
     passes_bad_records: bool = False

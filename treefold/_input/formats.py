@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 from treefold._input.annotated import read_conllu, read_penn, read_tagged, split_tokens
 from treefold._input.records import PROBLEM, Fields, read_jsonl
 from treefold._input.sniffing import watched
+from treefold._text.learned import LearnedTokeniser
 from treefold._text.sentence import Record, Sentence
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
@@ -94,15 +95,18 @@ def sentences_of(piece: Piece, tokeniser: Tokeniser) -> list[Sentence]:
     if piece.sentences:
         return list(piece.sentences)
     if piece.records:
-        return [each for record in piece.records for each in _of_record(record, piece, tokeniser)]
+        by_record = tokeniser.split_all([record.text for record in piece.records], html=piece.html)
+        pairs = zip(piece.records, by_record, strict=True)
+        return [each for record, own in pairs for each in _of_record(record, own, piece.source)]
     source = piece.source
     if piece.spans:
         return tokeniser.sentences_at(piece.text, piece.spans, piece.offset, piece.line, source)
-    lines = enumerate(piece.text[:-1].split("\n"), piece.line)
+    texts = piece.text[:-1].split("\n")
+    lines = enumerate(texts, piece.line)
     if piece.html:
         return [_of_html_line(text, number, source, tokeniser) for number, text in lines]
     if piece.format == "lines":
-        return [tokeniser.sentence(text, 0, number, source) for number, text in lines]
+        return tokeniser.sentences_on_lines(texts, piece.line, source)
     return [Sentence(split_tokens(text), text, 0, number, source) for number, text in lines]
 
 
@@ -120,12 +124,12 @@ def record_size(record: Record) -> int:
     return len(record.text) + len(str(record.members))
 
 
-def _of_record(record: Record, piece: Piece, tokeniser: Tokeniser) -> list[Sentence]:
-    sentences = tokeniser.split(record.text, html=piece.html) or [Sentence([], "")]
+def _of_record(record: Record, sentences: list[Sentence], source: str) -> list[Sentence]:
+    sentences = sentences or [Sentence([], "")]
     # A sentence goes to other processes without the rest of its record's text.
     without_text = Record("", *record[1:])
     for sentence in sentences:
-        sentence.line, sentence.source, sentence.record = record.line, piece.source, without_text
+        sentence.line, sentence.source, sentence.record = record.line, source, without_text
     return sentences
 
 
@@ -206,6 +210,10 @@ def prose_pieces(
     blocks: Iterable[str], source: str, tokeniser: Tokeniser, size: int, paragraphs: bool = False
 ) -> Iterator[Piece]:
     """Pieces of prose that arrives in blocks. Where the blocks end makes no difference."""
+    if isinstance(tokeniser, LearnedTokeniser):  # it needs the words before a sentence too
+        for each in tokeniser.stream(_with_end(blocks, size), paragraphs):
+            yield Piece(each.text, "text", source, each.line, each.offset, each.spans)
+        return
     text, line, offset = "", 1, 0
     for block, complete in _with_end(blocks, size):
         text += block

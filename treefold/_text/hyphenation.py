@@ -10,14 +10,22 @@ from treefold._text.passage import Passage
 from treefold._text.words import WordCutter
 
 _SOFT_HYPHEN = "\xad"
+_UNICODE_HYPHEN = "\u2010"
 # With fewer common words than this, that one is not among them shows nothing.
 _FEWEST_WORDS = 2000
 _SHORTEST_STEM = 3
 _LONGEST_HALF = 60
 # A pattern for each hyphen, because the regex engine scans far more quickly for one character.
-_BEFORE_SPACE = {each: re.compile(rf"{each}\s") for each in ("-", "\u2010", _SOFT_HYPHEN)}
+_BEFORE_SPACE = {each: re.compile(rf"{each}\s") for each in ("-", _UNICODE_HYPHEN, _SOFT_HYPHEN)}
 _BREAK = re.compile(r"(?<=\w).(\s++)(?=([^\W_]++))")
 _LAST_PART = re.compile(r"(?<!\w)\w++\Z")
+
+
+def may_be_broken(text: str) -> bool:
+    """A quick test, which most sentences fail."""
+    if "-" in text and _BEFORE_SPACE["-"].search(text):
+        return True
+    return _UNICODE_HYPHEN in text or _SOFT_HYPHEN in text
 
 
 def hyphens_before_spaces(text: str) -> list[int]:

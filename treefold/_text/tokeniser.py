@@ -1,18 +1,19 @@
 """Raw text to sentences of tokens, in the conventions of one treebank."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from treefold._text import cues
 from treefold._text.common_words import CommonWords
 from treefold._text.conventions import general_english
 from treefold._text.folding import ZERO_WIDTH_SPACE, cut_like, fold
-from treefold._text.hyphenation import Hyphenation, hyphens_before_spaces
+from treefold._text.hyphenation import Hyphenation, hyphens_before_spaces, may_be_broken
 from treefold._text.passage import Passage
 from treefold._text.sentence import Sentence
 from treefold._text.splitter import Splitter
 from treefold._text.stops import Stops, is_cased
+from treefold._text.unspaced import ScriptCheck
 from treefold._text.words import WordCutter
 from treefold_trees.errors import InputError
 
@@ -32,6 +33,7 @@ class Tokeniser:
         common = CommonWords(self.conventions.get("common_words", ""))
         self._stops = Stops(self.conventions, self._words, common)
         self._hyphenation = Hyphenation(self.conventions, self._words, common)
+        self._check_script = ScriptCheck()
         self.splitter = Splitter(self._stops, self._words)
         # Models that were saved without this table are shown every token as it is.
         self.respellings: Mapping[str, str] | None = self.conventions.get("respellings")
@@ -62,6 +64,8 @@ class Tokeniser:
             words, tokens = self._words, []
             for word in text.split():
                 tokens += words[word]
+        if self._words.has_met_asian_letters:  # until then, no text needs the search
+            self._check_script(text)
         if ("'" in text and "in'" in text) or ("’" in text and "in’" in text):
             _free_closing_quote(tokens)
         if "wont" in text:
@@ -72,12 +76,25 @@ class Tokeniser:
             _free_last_stop(tokens)
         return tokens
 
+    def tokenise_all(self, texts: Sequence[str]) -> list[list[str]]:
+        """`tokenise` on each. A learned segmenter takes them as one batch."""
+        return list(map(self.tokenise, texts))
+
+    def sentences_on_lines(self, texts: Sequence[str], line: int, source: str) -> list[Sentence]:
+        """`sentence` on each of some lines, the first of which is at `line` of its source."""
+        lines = enumerate(zip(texts, self.tokenise_all(texts), strict=True), line)
+        return [
+            self.sentence(text, 0, number, source)
+            if may_be_broken(text)
+            else Sentence(tokens, text, 0, number, source)
+            for number, (text, tokens) in lines
+        ]
+
     def sentence(
         self, text: str, start: int = 0, line: int = 1, source: str = "<text>"
     ) -> Sentence:
         """One sentence, which is at `start` and `line` of its source. Broken words are mended."""
-        has_hyphen = "-" in text or not text.isascii()
-        if has_hyphen and (mended := self._hyphenation.mended(text, start)):
+        if may_be_broken(text) and (mended := self._hyphenation.mended(text, start)):
             sentence = Sentence(self.tokenise(mended.text), mended.text, start, line, source)
             sentence.places = mended.places(sentence.spans_in_text() or ())
             return sentence
@@ -93,6 +110,12 @@ class Tokeniser:
 
             return list(self.split_passages(html_passages(text), text, paragraphs=paragraphs))
         return self.sentences_at(text, self.spans(text, paragraphs=paragraphs))
+
+    def split_all(
+        self, texts: Sequence[str], *, paragraphs: bool = False, html: bool = False
+    ) -> list[list[Sentence]]:
+        """`split` on each. A learned segmenter takes them as one batch."""
+        return [self.split(text, paragraphs=paragraphs, html=html) for text in texts]
 
     def spans(
         self, text: str, *, paragraphs: bool = False, complete: bool = True

@@ -10,6 +10,7 @@ from treefold._text.folding import DASH, INVISIBLE, cut_like, fold
 
 _MOST_REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 40
+_THAI = "\u0e00"  # the first script in Unicode that is written without spaces
 EMOTICONS = frozenset(
     [eyes + nose + mouth for eyes in ":;" for nose in ("", "-") for mouth in ")(DPp/"]
     + ["=)", "<3", ":'(", "^_^", "-_-"]
@@ -67,6 +68,7 @@ class WordCutter(dict[str, tuple[str, ...]]):
             for kind in ("abbreviations", "titles", "before_numbers")
             for word in conventions[kind]
         )
+        self.has_met_asian_letters = False
         self._splits_hyphens = "-" not in conventions["word_joiners"]
         self._number_hyphens = "-" in conventions["number_joiners"]
         self._prefixes = frozenset(conventions["prefixes"])
@@ -121,6 +123,8 @@ class WordCutter(dict[str, tuple[str, ...]]):
         if not word.strip(INVISIBLE):
             return ()
         folded = fold(word)
+        if not folded.isascii() and any(c >= _THAI and c.isalpha() for c in folded):
+            self.has_met_asian_letters = True
         parts = self._cut(folded)
         return tuple(parts if folded == word else cut_like(word, parts))
 
