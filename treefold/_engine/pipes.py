@@ -50,7 +50,7 @@ class Pipe:
     def text(self, text: str) -> list[Parse]:
         """The workers share the sentences of this one text."""
         [text] = self._noticing_html([text])
-        return list(self.sentences(self._requests(text)))
+        return list(self.sentences(self._requests([text])[0]))
 
     def texts(self, texts: Iterable[str]) -> Iterator[list[Parse]]:
         """The workers get whole texts, so that they share the splitting too."""
@@ -65,9 +65,9 @@ class Pipe:
     def _batches(self, items: Iterable[Any], length: Callable[[Any], int]) -> Iterator[list[Any]]:
         return batches(items, length, repeat(self.model.batch_tokens), self.batch_size)
 
-    def _requests(self, text: str) -> list[Request]:
-        sentences = self.model.tokeniser.split(text, paragraphs=self.paragraphs, html=self.html)
-        return [Request(each.tokens, origin=each) for each in sentences]
+    def _requests(self, texts: Sequence[str]) -> list[list[Request]]:
+        by_text = self.model.tokeniser.split_all(texts, paragraphs=self.paragraphs, html=self.html)
+        return [[Request(each.tokens, origin=each) for each in own] for own in by_text]
 
     def _noticing_html(self, texts: Iterable[str]) -> Iterator[str]:
         from treefold._text.markup import holds_html
@@ -92,7 +92,7 @@ class Pipe:
         return self.model.answerer(self.options)(requests), fault
 
     def _answer_texts(self, texts: Sequence[str]) -> list[list[Answer]]:
-        by_text = [self._requests(text) for text in texts]
+        by_text = self._requests(texts)
         # One long text can fill many of the engine's batches.
         budgets = repeat(self.model.batch_tokens)
         work = batches(chain.from_iterable(by_text), _sentence_length, budgets)
