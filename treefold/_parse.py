@@ -17,11 +17,11 @@ class Parsed:
 
     def __init__(
         self,
-        forest: TreeBatch,
+        trees: TreeBatch,
         tokens: Sequence[Sequence[str]],
         origins: Sequence["Sentence | None"],
     ) -> None:
-        self.forest = forest
+        self.trees = self.forest = trees  # the second name goes with its last user
         self.tokens = tokens
         self.origins = origins
         self._bracketed: list[str] | None = None
@@ -34,27 +34,25 @@ class Parsed:
     def bracketed(self) -> list[str]:
         if self._bracketed is None:
             # Only a sentence that is alone can be empty.
-            self._bracketed = (
-                self.forest.bracketed(self.tokens) if self.tokens[0] else [f"({ROOT})"]
-            )
+            self._bracketed = self.trees.bracketed(self.tokens) if self.tokens[0] else [f"({ROOT})"]
         return self._bracketed
 
     def best(self) -> list[int]:
         """The index of each sentence's best tree."""
-        return self.forest.sentences.searchsorted(range(len(self.tokens))).tolist()
+        return self.trees.sentences.searchsorted(range(len(self.tokens))).tolist()
 
     def trees_of(self, sentence: int) -> range:
-        return range(*self.forest.sentences.searchsorted([sentence, sentence + 1]))
+        return range(*self.trees.sentences.searchsorted([sentence, sentence + 1]))
 
     def offsets(self, sentence: int) -> Sequence[Span] | None:
         origin = self.origins[sentence]
         return None if origin is None else origin.offsets
 
     def details(self, index: int) -> dict[str, Any]:
-        return {name: values[index] for name, values in self.forest.details.items()}
+        return {name: values[index] for name, values in self.trees.details.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Parsed, (self.forest, self.tokens, self.origins)
+        return Parsed, (self.trees, self.tokens, self.origins)
 
 
 class Parse(Tree):
@@ -96,19 +94,19 @@ class Parse(Tree):
 
     @property
     def tags(self) -> list[str]:
-        forest = self._parsed.forest
-        first, end = forest.tag_offsets[self._index : self._index + 2]
-        return [forest.symbols[tag] for tag in forest.tags[first:end].tolist()]
+        trees = self._parsed.trees
+        first, end = trees.tag_offsets[self._index : self._index + 2]
+        return [trees.symbols[tag] for tag in trees.tags[first:end].tolist()]
 
     @property
     def score(self) -> float:
         """Higher is better. What it measures depends on the parser."""
-        return float(self._parsed.forest.scores[self._index])
+        return float(self._parsed.trees.scores[self._index])
 
     @property
     def fallback(self) -> bool:
         """Whether this tree stands in for a full analysis that was not found."""
-        return bool(self._parsed.forest.fallbacks[self._index])
+        return bool(self._parsed.trees.fallbacks[self._index])
 
     @property
     def details(self) -> Mapping[str, Any]:
@@ -122,11 +120,11 @@ class Parse(Tree):
 
     @property
     def _sentence(self) -> int:
-        return int(self._parsed.forest.sentences[self._index])
+        return int(self._parsed.trees.sentences[self._index])
 
     def _build_nodes(self) -> None:
         parsed, sentence = self._parsed, self._sentence
-        root = parsed.forest.tree(self._index, parsed.tokens[sentence], parsed.offsets(sentence))
+        root = parsed.trees.tree(self._index, parsed.tokens[sentence], parsed.offsets(sentence))
         origin = parsed.origins[sentence]
         if origin is not None and origin.text is not None and origin.tags is None:
             space_as_in(root, origin.text, origin.spans_in_text() or ())
@@ -139,12 +137,12 @@ class Parse(Tree):
             if name in _BUILT_ON_DEMAND:  # Python comes here for a slot that is still unset
                 self._build_nodes()
                 return getattr(self, name)
-            if not name.startswith("_") and name in self._parsed.forest.details:
-                return self._parsed.forest.details[name][self._index]
+            if not name.startswith("_") and name in self._parsed.trees.details:
+                return self._parsed.trees.details[name][self._index]
             raise AttributeError(f"'Parse' object has no attribute {name!r}")
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._parsed.forest.details]
+        return [*super().__dir__(), *self._parsed.trees.details]
 
     def __str__(self) -> str:
         return self._parsed.bracketed()[self._index]
@@ -152,6 +150,6 @@ class Parse(Tree):
     def __reduce__(self) -> tuple[Any, ...]:
         # The rest of the batch stays behind.
         parsed, sentence = self._parsed, self._sentence
-        trees = parsed.trees_of(sentence)
-        analyses = [parsed.forest.analysis(index, parsed.tokens[sentence]) for index in trees]
-        return Parse, (Parsed.alone(analyses, parsed.origins[sentence]), self._index - trees.start)
+        own = parsed.trees_of(sentence)
+        analyses = [parsed.trees.analysis(index, parsed.tokens[sentence]) for index in own]
+        return Parse, (Parsed.alone(analyses, parsed.origins[sentence]), self._index - own.start)

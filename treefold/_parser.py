@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from treefold._engine.batching import refusal
 from treefold._engine.loaded import ONE_CORE, EngineName, LoadedModel, checked_hardware
 from treefold._engine.pipes import Pipe
-from treefold._engine.requests import checked_texts, given, in_step, request
+from treefold._engine.requests import checked_texts, given, in_step, requests_of
 from treefold._keywords import ParsingOptions
 from treefold._models.catalogue import DEFAULT_MODEL
 from treefold._models.opening import open_model
@@ -136,7 +136,8 @@ class Parser:
         """
         self._check_takes(constraints)
         answerer = self._loaded.answerer(options)
-        [answer] = answerer([request(given(sentence, tags, constraints), self._loaded)])
+        [request] = requests_of([given(sentence, tags, constraints)], self._loaded)
+        [answer] = answerer([request])
         if cause := refusal(answer):
             raise InputError(cause)
         return Parse(*answer)

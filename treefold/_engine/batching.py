@@ -78,7 +78,7 @@ class Answerer:
         )
         parsed = Parsed(self.engine.parse(batch, self.options), tokens, origins)
         answers = [(parsed, index) for index in parsed.best()]
-        for sentence in _too_deep(parsed.forest):
+        for sentence in _too_deep(parsed.trees):
             cause = f"the sentence's tree is deeper than the limit of {MAX_DEPTH} levels"
             answers[sentence] = self._flat(requests[sentence], cause)
         return answers
@@ -100,7 +100,7 @@ class Answerer:
 def refusal(answer: Answer) -> str | None:
     """Which limit the sentence passed, if it got a flat tree for that reason."""
     parsed, index = answer
-    causes = parsed.forest.details.get(REFUSED)
+    causes = parsed.trees.details.get(REFUSED)
     return causes[index] if causes else None
 
 

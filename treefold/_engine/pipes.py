@@ -9,7 +9,7 @@ from typing import Any
 
 from treefold._engine.batching import CHARACTERS_A_TOKEN, Answer, Request, batches, refusal
 from treefold._engine.loaded import LoadedModel
-from treefold._engine.requests import Given, request
+from treefold._engine.requests import Given, requests_of
 from treefold._models.options import check_count
 from treefold._parallel.workers import ordered_map
 from treefold._parse import Parse
@@ -85,8 +85,8 @@ class Pipe:
         """The answers up to the first faulty sentence, and its fault."""
         requests, fault = [], None
         try:
-            for item in items:
-                requests.append(item if isinstance(item, Request) else request(item, self.model))
+            for request in requests_of(items, self.model):
+                requests.append(request)
         except InputError as error:
             fault = error
         return self.model.answerer(self.options)(requests), fault

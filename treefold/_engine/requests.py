@@ -8,6 +8,7 @@ from typing import Any
 
 from treefold._engine.batching import Request
 from treefold._engine.loaded import LoadedModel
+from treefold._text.sentence import Sentence
 from treefold_trees.errors import InputError
 from treefold_trees.tree import Span
 
@@ -54,12 +55,20 @@ def checked_texts(texts: Iterable[Any]) -> Iterator[str]:
         yield text
 
 
-def request(item: Given, model: LoadedModel) -> Request:
-    tokens, tags, constraints = item
-    origin = None
-    if isinstance(tokens, str):
-        origin = model.tokeniser.sentence(tokens)
-        tokens = origin.tokens
+def requests_of(items: Sequence[Given | Request], model: LoadedModel) -> Iterator[Request]:
+    """The strings are tokenised together, since a learned segmenter is slow on one at a time."""
+    strings = [item[0] for item in items if isinstance(item[0], str)]
+    origins = iter(model.tokeniser.sentences_on_lines(strings, 1, "<text>") if strings else ())
+    for item in items:
+        if isinstance(item, Request):
+            yield item
+        else:
+            yield _request(item, next(origins) if isinstance(item[0], str) else None, model)
+
+
+def _request(item: Given, origin: Sentence | None, model: LoadedModel) -> Request:
+    sentence, tags, constraints = item
+    tokens = sentence if origin is None else origin.tokens
     if tags is not None and len(tags) != len(tokens):
         raise InputError(f"{len(tags)} tags for the {len(tokens)} tokens {reprlib.repr(tokens)}")
     spans = () if constraints is None else _spans(constraints, len(tokens))
