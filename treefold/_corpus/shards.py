@@ -103,30 +103,11 @@ class ShardFolder:
         if self.is_of_another_build:
             remark = "begun by another version of Treefold; keeping the files that it finished"
             warnings.warn(f"{self.path}: {remark}", stacklevel=2)
-            for moving in self._matching(_MOVING):  # these have not been checked
-                (self.path / moving[0]).unlink()
-        counts = Counter(moving[1] for moving in self._matching(_MOVING))
-        counts.update({key: len(shards) for key, shards in self._by_key.items()})
-        broken = {key for key, count in self._adopted.items() if counts[key] != count}
-        staying = self._numbers.keys() - broken
-        if self.is_of_another_build:
-            staying &= self._adopted.keys()
+        staying = self._staying()
         self._adopted = {key: count for key, count in self._adopted.items() if key in staying}
         if self._adopted:
             self._record["adopted"] = self._adopted
-        for moving in self._matching(_MOVING):
-            if moving[1] not in staying:
-                (self.path / moving[0]).unlink()
-        outdated = set()
-        for number, shard in self._shards:
-            name, key = self._earlier_inputs[number]
-            if key not in staying:
-                outdated.add((number, name))
-                shard.unlink()
-            elif self._numbers[key] != number:
-                shard.rename(self.path / f".moving-{key}-{shard.name.partition('-')[2]}")
-        for _, name in sorted(outdated):
-            warnings.warn(f"{name}: its shards are out of date; parsing it again", stacklevel=2)
+        self._clear_away(staying)
         if not self._shards or self._earlier != self._record:
             with atomic_write(self.path / RECORD) as stream:
                 stream.write(json.dumps(self._record, indent=1).encode())
@@ -163,6 +144,32 @@ class ShardFolder:
             cause = f"holds shards of another run, which differed in {', '.join(changed)}"
             raise self._refusal(cause, way_out)
         self._check_inputs()
+
+    def _staying(self) -> set[str]:
+        """The keys of the inputs whose shards can stay."""
+        if self.is_of_another_build:
+            return set(self._adopted)
+        counts = Counter(moving[1] for moving in self._matching(_MOVING))
+        counts.update({key: len(shards) for key, shards in self._by_key.items()})
+        incomplete = {key for key, count in self._adopted.items() if counts[key] != count}
+        return self._numbers.keys() - incomplete
+
+    def _clear_away(self, staying: set[str]) -> None:
+        """Delete the shards that go, and set aside those whose input has another number now."""
+        for moving in self._matching(_MOVING):
+            # What another version left on the move has not been checked.
+            if self.is_of_another_build or moving[1] not in staying:
+                (self.path / moving[0]).unlink()
+        outdated = set()
+        for number, shard in self._shards:
+            name, key = self._earlier_inputs[number]
+            if key not in staying:
+                outdated.add((number, name))
+                shard.unlink()
+            elif self._numbers[key] != number:
+                shard.rename(self.path / f".moving-{key}-{shard.name.partition('-')[2]}")
+        for _, name in sorted(outdated):
+            warnings.warn(f"{name}: its shards are out of date; parsing it again", stacklevel=2)
 
     def _refusal(self, cause: str, way_out: str) -> InputError:
         if self.is_of_another_build:

@@ -102,7 +102,6 @@ def begun_and_cut_elsewhere(text, *flags):
     return (*command, "--shard-size", 90)
 
 
-# Every shard ends as the file does.
 REPETITIVE = "The owls (two of them) hoot at the café\x07 all night.\n\nRain fell.\n" * 4
 OUTPUTS = [
     *(("--output", each) for each in ("penn", "pretty", "jsonl", "deps")),
@@ -120,6 +119,14 @@ def test_a_missing_end_is_noticed_in_every_format_wherever_shards_were_cut(flags
         shard.unlink()
     assert f"already there: {len(first)}" in invoke(*command).stderr
     assert shards("out", "000000-*") == first and joined("out") == whole
+
+
+def test_a_file_whose_every_shard_ends_alike_is_not_taken_to_end_early():
+    command = begun_and_cut_elsewhere("The same long line stands in this file over and over.\n" * 4)
+    whole = joined("out")
+    shards("out")[-1].unlink()
+    succeed(*command)
+    assert joined("out") == whole
 
 
 @pytest.mark.parametrize("place", [0, 1, -1])

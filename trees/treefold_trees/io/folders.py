@@ -36,8 +36,10 @@ def files_in(folder: Path, why_skip: Callable[[Path], str | None] = lambda _: No
             skipped.append((current, f"it cannot be read ({error.strerror})"))
             continue
         for entry, fault in entries:
-            own = None if fault == _BROKEN else why_skip(entry)
-            if (reason := own if own == "" else fault or own) is not None:
+            reason = None if fault == _BROKEN else why_skip(entry)
+            if fault and reason != "":
+                reason = fault
+            if reason is not None:
                 skipped.append((entry, reason))
             elif entry.is_file():
                 files.append(entry)

@@ -24,6 +24,7 @@ _LONGEST_VARINT = 10
 _BLOCK = 1 << 16
 
 Encoding = Literal["raw", "floats", "ints"]
+_Segment = bytes | tuple[str, Encoding]  # of a graph: its own bytes, or an array cut out
 Size = Annotated[int, msgspec.Meta(ge=0)]
 
 
@@ -42,23 +43,25 @@ class CutGraph:
 
 def cut(graph: bytes, arrays: Mapping[str, np.ndarray]) -> tuple[bytes, CutGraph]:
     """The rest of the graph once the arrays are cut out, and how to put them back."""
-    pieces: list[bytes | tuple[str, Encoding]] = [graph]
+    segments: list[_Segment] = [graph]
     for name in sorted(arrays, key=lambda name: (-arrays[name].nbytes, name)):
-        room = max(len(piece) for piece in pieces if isinstance(piece, bytes))
+        room = max(len(segment) for segment in segments if isinstance(segment, bytes))
         if arrays[name].nbytes < _SMALLEST_ARRAY or arrays[name].size > room:
             continue
         for encoding in _encodings(arrays[name]):
             # Most arrays are not there, and their start is enough to show it.
             start = b"".join(_ENCODERS[encoding](arrays[name].flat[:_SMALLEST_ARRAY]))
-            if any(isinstance(piece, bytes) and start in piece for piece in pieces):
+            if any(isinstance(segment, bytes) and start in segment for segment in segments):
                 wanted = b"".join(_ENCODERS[encoding](arrays[name].ravel()))
-                pieces = [new for old in pieces for new in _split(old, wanted, (name, encoding))]
+                segments = [
+                    new for old in segments for new in _split(old, wanted, (name, encoding))
+                ]
     rest, splices = bytearray(), []
-    for piece in pieces:
-        if isinstance(piece, bytes):
-            rest += piece
+    for segment in segments:
+        if isinstance(segment, bytes):
+            rest += segment
         else:
-            splices.append(Splice(len(rest), *piece))
+            splices.append(Splice(len(rest), *segment))
     return bytes(rest), CutGraph(len(graph), tuple(splices))
 
 
@@ -86,12 +89,10 @@ def spliced(archive: Archive, name: str, graph: CutGraph) -> bytes:
     return joined(parts(), graph.size)
 
 
-def _split(
-    piece: bytes | tuple[str, Encoding], wanted: bytes, mark: tuple[str, Encoding]
-) -> list[bytes | tuple[str, Encoding]]:
-    if not isinstance(piece, bytes):
-        return [piece]
-    return [each for part in piece.split(wanted) for each in (mark, part)][1:]
+def _split(segment: _Segment, wanted: bytes, mark: tuple[str, Encoding]) -> list[_Segment]:
+    if not isinstance(segment, bytes):
+        return [segment]
+    return [each for part in segment.split(wanted) for each in (mark, part)][1:]
 
 
 def _encodings(array: np.ndarray) -> list[Encoding]:
