@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 from treefold_trees.ccg.corpus import PENN, detect_format, parse_ccg
-from treefold_trees.ccg.derivation import Sentence
+from treefold_trees.ccg.derivation import Derivation, Sentence
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.formats.penn import Located, parse_lines, treebank_files
 from treefold_trees.io.decoding import Source, read_lines, source_name
@@ -22,9 +22,19 @@ def read_analyses(
             lines = read_lines(file, encoding)
             for analysis in parse_analyses(lines, source_name(file), bad, lemmas):
                 empty = False
-                yield analysis
+                yield with_derivation(analysis)
         if empty and len(bad or ()) == bad_before:
             raise input_error(source_name(path), None, "no trees found")
+
+
+def with_derivation(analysis: Analysis) -> Analysis:
+    """JSON lines hold a CCG derivation as a tree of categories. Any other analysis is itself."""
+    if not isinstance(analysis, Located) or analysis.pos_tags is None:
+        return analysis
+    try:
+        return Sentence.of(Derivation.from_tree(analysis.tree, analysis.pos_tags))
+    except (ValueError, LookupError, TypeError) as error:
+        raise input_error(analysis.source, analysis.line, f"not a derivation: {error}") from None
 
 
 def tree_files(paths: Iterable[str]) -> list[Source]:

@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeVar
 
-from treefold._cli.analyses import Analysis, parse_analyses, read_analyses
+from treefold._cli.analyses import Analysis, parse_analyses, read_analyses, with_derivation
 from treefold._cli.progress import show_progress
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.ccg.derivation import Sentence
@@ -34,7 +34,8 @@ class Side:
         if is_stdin(path) or not Path(path).is_dir():
             text = list(read_lines(path, encoding))
             lines = len(text)
-            analyses = _with_gaps(_best(parse_analyses(text, name, bad)), bad)
+            read = map(with_derivation, parse_analyses(text, name, bad))
+            analyses = _with_gaps(_best(read), bad)
         else:
             analyses = _with_gaps(_best(read_analyses([path], encoding, bad)), bad)
         if not any(analyses):

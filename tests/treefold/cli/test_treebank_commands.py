@@ -360,9 +360,10 @@ def test_the_page_bands_lengths_and_shows_a_missing_parse():
     assert '>S</td><td class="text">(none)</td><td>3<' in page
 
 
-@pytest.mark.parametrize("line", ["eval gold.mrg", "convert", "draw"])
-def test_the_json_lines_of_parse_are_read_as_their_trees(line):
-    parse = ("parse", "--input", "penn", "gold.mrg", "-m", MODELS["cascade"])
+@pytest.mark.parametrize("parser", ["cascade", "ccg"])
+@pytest.mark.parametrize("line", ["eval gold.mrg", "convert --to jsonl", "draw"])
+def test_the_json_lines_of_parse_are_read_as_their_trees(line, parser):
+    parse = ("parse", "--input", "penn", "gold.mrg", "-m", MODELS[parser])
     Path("parsed").mkdir()
     succeed(*parse, "--output", "jsonl", "-o", "parsed/a.jsonl")
     expected = run(f"{line} -", succeed(*parse)).stdout
