@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from treefold._input.formats import RECORD_FORMATS, format_of
 from treefold_trees.errors import input_error
-from treefold_trees.formats.penn import has_treebank_suffix, treebank_files
 from treefold_trees.io.decoding import Source, is_stdin, source_name
 from treefold_trees.io.folders import files_in
 
@@ -50,6 +49,9 @@ def find_documents(paths: Iterable[Source], input_format: str | None) -> list[Do
 
     With no format they are trees, unless a suffix such as `.docx` shows that there is text.
     """
+    # `parse` needs only `input_files`, and starts sooner without the reader of trees.
+    from treefold_trees.formats.penn import has_treebank_suffix, treebank_files
+
     if input_format not in (None, TREES):
         files = input_files(paths)
         return [

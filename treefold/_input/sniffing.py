@@ -72,6 +72,10 @@ def likely_format(sample: str, name: str) -> str | None:
     for delimiter in "\t,;":
         if delimiter in sample and _is_table(sample, delimiter):
             return "tsv" if delimiter == "\t" else "csv"
+    if not signs and ("<" in sample or "&" in sample):
+        from treefold._text.markup import holds_html
+
+        return "html" if holds_html(sample) else None
     return signs[0] if signs else None
 
 

@@ -90,6 +90,9 @@ def records_below(
             cause = f"the row ends before the column {fields.text!r}, so nothing in it is parsed"
             warnings.warn(f"{source}:{row.line}: {cause}", stacklevel=2)
         cells = [*row.cells, *[""] * (len(names) - len(row.cells))]
+        if own and not cells[own].strip() and _is_remark(cells[0], number):
+            cause = "this row looks like totals or units, but counts as a record with no words"
+            warnings.warn(f"{source}:{row.line}: {cause}", stacklevel=2)
         members: dict[str, object] = {ID: cells[ids[0]]} if ids else {}
         if carried:
             members["fields"] = {name: cells[place] for name, place in carried.items()}
@@ -105,6 +108,11 @@ def is_name(cell: str) -> bool:
 def _has_names(row: Row) -> bool:
     # Prose has a space after its commas.
     return all(is_name(cell.rstrip()) and cell[-1] != "." for cell in row.cells if cell.strip())
+
+
+def _is_remark(first_cell: str, number: int) -> bool:
+    label = first_cell.strip(" :").lower()
+    return label in ("total", "totals", "grand total", "sum") or (number == 1 and not label)
 
 
 def _likeliest_header(rows: Sequence[Row]) -> Row:

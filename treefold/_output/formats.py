@@ -46,7 +46,7 @@ class _Details(Mapping[str, Any]):
     """Some details are worked out on request, and a writer should pay only for those it reads."""
 
     def __init__(self, parse: Parse) -> None:
-        self._columns = parse._parsed.forest.details
+        self._columns = parse._parsed.trees.details
         self._index = parse._index
 
     def __getitem__(self, name: str) -> Any:
@@ -61,7 +61,7 @@ class _Details(Mapping[str, Any]):
 
 def _penn(answers: Sequence[Answer], first_number: int) -> str:
     parsed = answers[0][0]
-    if len(answers) == len(parsed.forest) == len(parsed.tokens) > 1 == len(dict(answers)):
+    if len(answers) == len(parsed.trees) == len(parsed.tokens) > 1 == len(dict(answers)):
         return "\n".join(parsed.bracketed()) + "\n"  # the usual batch: one tree a sentence
     lines = []
     for parsed, index in answers:

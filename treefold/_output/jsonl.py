@@ -1,7 +1,7 @@
 """Parses as JSON lines.
 
 A dict for every phrase would cost about as much as parsing, so tags and spans are written as text
-straight from the forest's arrays.
+straight from the batch's arrays.
 """
 
 import json
@@ -83,40 +83,40 @@ def _lines(parsed: Parsed, with_nbest: bool, with_sources: bool) -> dict[int, st
 
 def _tree_members(parsed: Parsed) -> list[str]:
     """Each tree as an object without its braces."""
-    forest = parsed.forest
-    used = np.flatnonzero(np.bincount(np.concatenate([forest.tags, forest.labels]).astype(int)))
-    names = {symbol: forest.symbols[symbol] for symbol in used.tolist()}
-    all_tags = _table({symbol: _to_json(name) for symbol, name in names.items()})[forest.tags]
-    tags = [",".join(own) for own in _cut(all_tags.tolist(), forest.tag_offsets)]
-    scores = np.where(np.isfinite(forest.scores), forest.scores, None)  # type: ignore[call-overload]
+    batch = parsed.trees
+    used = np.flatnonzero(np.bincount(np.concatenate([batch.tags, batch.labels]).astype(int)))
+    names = {symbol: batch.symbols[symbol] for symbol in used.tolist()}
+    all_tags = _table({symbol: _to_json(name) for symbol, name in names.items()})[batch.tags]
+    tags = [",".join(own) for own in _cut(all_tags.tolist(), batch.tag_offsets)]
+    scores = np.where(np.isfinite(batch.scores), batch.scores, None)  # type: ignore[call-overload]
     columns = {
         "tree": parsed.bracketed(),
         "score": scores.tolist(),
-        "fallback": forest.fallbacks.tolist(),
-        **forest.details,
+        "fallback": batch.fallbacks.tolist(),
+        **batch.details,
     }
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return [
         f'"tags":[{own_tags}],"spans":[{spans}],{_to_json(row)[1:-1]}'
-        for own_tags, spans, row in zip(tags, _spans(forest, names), rows, strict=True)
+        for own_tags, spans, row in zip(tags, _spans(batch, names), rows, strict=True)
     ]
 
 
-def _spans(forest: TreeBatch, names: dict[int, str]) -> list[str]:
+def _spans(batch: TreeBatch, names: dict[int, str]) -> list[str]:
     """Each tree's phrases, joined from a table of texts for each of their members."""
-    positions = range(int(forest.ends.max(initial=0)) + 1)
-    parts = np.empty((len(forest.labels), 5), dtype=object)
-    parts[:, 0] = _table({symbol: _opening(name) for symbol, name in names.items()})[forest.labels]
-    members = {"start": forest.starts, "end": forest.ends, "head": forest.heads}
+    positions = range(int(batch.ends.max(initial=0)) + 1)
+    parts = np.empty((len(batch.labels), 5), dtype=object)
+    parts[:, 0] = _table({symbol: _opening(name) for symbol, name in names.items()})[batch.labels]
+    members = {"start": batch.starts, "end": batch.ends, "head": batch.heads}
     for column, (name, values) in enumerate(members.items(), 1):
         parts[:, column] = _table({place: f',"{name}":{place}' for place in positions})[values]
     parts[:, -1] = "},"
-    if forest.probabilities is not None:
-        known = ~np.isnan(forest.probabilities)
-        numbers = _to_json(forest.probabilities[known].tolist())[1:-1]
+    if batch.probabilities is not None:
+        known = ~np.isnan(batch.probabilities)
+        numbers = _to_json(batch.probabilities[known].tolist())[1:-1]
         texts = ',"probability":' + numbers.replace(",", '},\n,"probability":') + "},"
         parts[known, -1] = np.array(texts.split("\n"), dtype=object)
-    trees = _cut(parts.ravel().tolist(), parts.shape[1] * forest.phrase_offsets)
+    trees = _cut(parts.ravel().tolist(), parts.shape[1] * batch.phrase_offsets)
     return ["".join(own)[:-1] for own in trees]
 
 

@@ -41,7 +41,7 @@ _MARKUP = r"""
     (?: \s (?=[^<>]*=) (?: =\s*+"[^"]*+" | =\s*+'[^']*+' | [^<>] )*+ | \s++[\w-]*+\s*+ )? /?>
 """
 _PLAINLY_HTML = r"""
-    </[a-z][a-z\d]*> | <(?:br|hr|p)\s*/?> | <[a-z]+\s+[\w-]+=["']
+    </[a-z][a-z\d]*> | <(?:br|hr|p|b|i|em|strong|li|div)\s*/?> | <[a-z]+\s+[\w-]+=["']
   | &(?:\#\d+|\#x[\da-f]+|amp|lt|gt|quot|apos|nbsp|[lr][sd]quo|[mn]dash|hellip|[aeiou]acute);
 """
 

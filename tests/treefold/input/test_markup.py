@@ -288,9 +288,11 @@ def test_another_format_read_as_prose_draws_one_warning(read, recwarn, content, 
     assert str(warning.message).endswith(f"is read as plain text; use --input {flag}")
 
 
-@pytest.mark.parametrize("content", ["<!DOCTYPE html>\n<p>Hi.</p>", '<doc id="1">\nHi.\n</doc>'])
+@pytest.mark.parametrize(
+    "content", ["<!DOCTYPE html>\n<p>Hi.</p>", "Hi.<br>Bye", '<doc id="1">\nHi.\n</doc>']
+)
 def test_html_read_as_prose_draws_a_warning(read, content):
-    with pytest.warns(UserWarning, match="looks like HTML or XML .* take its tags out"):
+    with pytest.warns(UserWarning, match="looks like HTML or XML .* --html"):
         read(content, "text")
 
 

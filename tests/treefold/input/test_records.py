@@ -52,7 +52,7 @@ def test_tables_as_people_save_them(read, content):
 @pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
 def test_what_the_csv_module_writes_is_read_back(read, delimiter, quoting):
-    warnings.filterwarnings("ignore", ".*a quoted cell runs on")
+    warnings.filterwarnings("ignore", ".*(a quoted cell runs on|totals or units)")
     generator = random.Random(1)
     parts = [*"ab ,;|'é\t\t\t\n\n\r", *'"' * 3, "\r\n", "text", "Text"]
     for _ in range(150):
@@ -104,6 +104,12 @@ def test_the_header_is_the_first_row_to_name_the_field_in_any_case(read, content
 def test_data_that_spells_the_field_is_no_header(read, content, names):
     with pytest.raises(InputError, match=f"in:1: there is no field 'text'; the fields are {names}"):
         read(content, "csv")
+
+
+@pytest.mark.parametrize(("rows", "line"), [(",kg,\n1,2,Hi", 2), ("1,2,\n2,2,Hi\nTotal:,4,", 4)])
+def test_a_row_of_units_or_totals_is_named(read, rows, line):
+    with pytest.warns(UserWarning, match=f"in:{line}: this row looks like totals or units"):
+        assert len(read(f"id,weight,text\n{rows}", "csv")) == rows.count("\n") + 1
 
 
 def test_rows_that_may_be_one_quoted_cell_are_named(read):
