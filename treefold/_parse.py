@@ -21,7 +21,7 @@ class Parsed:
         tokens: Sequence[Sequence[str]],
         origins: Sequence["Sentence | None"],
     ) -> None:
-        self.trees = self.forest = trees  # the second name goes with its last user
+        self.trees = trees
         self.tokens = tokens
         self.origins = origins
         self._bracketed: list[str] | None = None
