@@ -1,34 +1,64 @@
-// Keeps the drawing in step with what is typed.
-import { bracketed, draw } from "./drawing.mjs";
-import { loadParser, tokenise } from "./parser.mjs";
+// Keeps the trees in step with what is typed.
+import { explainLabels } from "./labels.mjs";
+import { bracketed, loadParser } from "./parser.mjs";
+import { sentenceSection } from "./sentence.mjs";
 
-const [input, status, drawing, brackets] = ["sentence", "status", "drawing", "brackets"].map((id) =>
-  document.getElementById(id),
-);
+const AT_A_TIME = 30; // sentences: drawing takes far longer than parsing
 
-function show(tree, message, isError = false) {
-  drawing.replaceChildren(...(tree ? [draw(tree)] : []));
-  brackets.textContent = tree ? bracketed(tree) : "";
-  status.textContent = message;
-  status.classList.toggle("error", isError);
+const [input, status, list, more, retry, explanation] = [
+  "text", "status", "sentences", "more", "retry", "explanation",
+].map((id) => document.getElementById(id));
+
+let sentences = [];
+let most = AT_A_TIME;
+
+// A sentence that has not changed keeps its section, and so its size and position.
+function show() {
+  const wanted = sentences.slice(0, most);
+  wanted.forEach((sentence, place) => {
+    const [old, brackets] = [list.children[place], bracketed(sentence.tree)];
+    if (old?.querySelector(".brackets").textContent === brackets) return;
+    const section = sentenceSection({ ...sentence, brackets });
+    if (old) old.replaceWith(section);
+    else list.append(section);
+  });
+  while (list.children.length > wanted.length) list.lastChild.remove();
+  more.hidden = sentences.length <= most;
+  explanation.hidden = true;
 }
 
 async function update(parse) {
-  const tokens = tokenise(input.value);
-  if (!tokens.length) return show(null, "Nothing to parse yet.");
-  const tree = await parse(tokens);
-  const count = `${tokens.length} ${tokens.length === 1 ? "token" : "tokens"}`;
-  if (!tree) return show(null, `${count} are too many for this parser.`, true);
-  show(tree, `${count}.`);
+  const text = input.value;
+  sentences = await parse(text || input.placeholder);
+  show();
+  const count = `${sentences.length} ${sentences.length === 1 ? "sentence" : "sentences"}`;
+  const help = sentences.length ? " Point at a label, or touch it, to see what it means." : "";
+  status.textContent = `${text ? count : "This is a sample"}.${help}`;
+  [status.className, retry.hidden] = ["", true];
 }
 
-const fail = (error) => show(null, `Error: ${error.message ?? error}`, true);
+more.onclick = () => {
+  most += AT_A_TIME;
+  show();
+};
+// Trying again loads the page anew, and what was typed is kept for that.
+retry.addEventListener("click", () => history.replaceState(input.value, ""), true);
+if (typeof history.state === "string") {
+  input.value ||= history.state;
+  history.replaceState(null, "");
+}
+explainLabels(list, explanation);
 
-show(null, "Loading the parser.");
 try {
-  const parse = await loadParser("parser.onnx");
-  let updates = update(parse).catch(fail); // one at a time, so the last to be drawn is the newest
-  input.addEventListener("input", () => (updates = updates.then(() => update(parse)).catch(fail)));
+  const parse = await loadParser();
+  let updates = Promise.resolve(); // one at a time, so the last to be drawn is the newest
+  input.oninput = () => {
+    updates = updates.then(() => update(parse)).catch((error) => {
+      console.error(error);
+      showFailure("This text could not be parsed. It may be too long for the browser's memory.");
+    });
+  };
+  input.oninput();
 } catch (error) {
-  fail(error);
+  showFailure(error.message);
 }

@@ -36,28 +36,28 @@ def run_node(*arguments, stdin=b""):
     return subprocess.run(command, input=stdin, capture_output=True, timeout=PATIENCE)
 
 
-def visit(graph, texts=(), picture=None):
-    """What visit.mjs sees of the page, when `graph` is its parser.onnx."""
+def visit(graph, *visits):
+    """What visit.mjs sees on each visit to the page, when `graph` is its text-parser.onnx."""
     node = node_for("browser", "onnxruntime-web", "playwright-core")
     browser = require(next(filter(None, map(shutil.which, _BROWSERS)), None), "no Chromium")
     with _serving(graph) as address:
         command = [node, Path(__file__).with_name("visit.mjs"), browser, address]
         done = subprocess.run(
-            command + [picture] * bool(picture),
-            input=json.dumps(list(texts)),
+            command,
+            input=json.dumps(visits),
             capture_output=True,
             encoding="utf-8",
             timeout=PATIENCE,
         )
     assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout) | {"address": address}
+    return [each | {"address": address} for each in json.loads(done.stdout)]
 
 
 @contextmanager
 def _serving(graph):
     class Files(SimpleHTTPRequestHandler):
         def translate_path(self, path):
-            return str(graph) if path == "/parser.onnx" else super().translate_path(path)
+            return str(graph) if path == "/text-parser.onnx" else super().translate_path(path)
 
         def log_message(self, *_):
             pass
