@@ -35,7 +35,7 @@ _ODDS = """
     서울 שלום مرحبا हिन्दी
 """
 _EMOJI = "😀 😂 😊 😍 😭 🙏 👍 👍🏽 🎉 🔥 ❤️ ✨ ✅ ☺ ♥ 👩‍💻 👨‍👩‍👧 🇬🇧 🇺🇸"
-_BULLETS = "• • - - * * + – ▪ ◦ ● ‣ · ➢ ✓ ► \uf0b7 1. 2. 3. 10. 1) 2) a. b) (a) (1)"
+_BULLETS = "• • - - * * + – ▪ ◦ ● ‣ · ➢ ✓ ✔ ► ■ ★ → ☐ \uf0b7 1. 2. 3. 10. 1) 2) a. b) (a) (1)"
 _WRAPPERS = (
     *("({})", "({})", '"{}"', "'{}'", "“{}”", "‘{}’", "[{}]", "<{}>", "{{{}}}", "«{}»", "``{}''"),
     *("*{}*", "**{}**", "_{}_", "`{}`"),
@@ -88,6 +88,7 @@ class Mess:
             *[self._web_address, self._number, self._abbreviation] * 3,
             *[self._mail_address, self._compound, self._oddity] * 2,
             self._name,
+            self._marks,
             self._informal_word,
             self._smiley,
         ]
@@ -222,6 +223,13 @@ class Mess:
 
     def _oddity(self) -> str:
         return self._pick(_ODDS)
+
+    def _marks(self) -> str:
+        """A rule, a row of stars, or a word with stray marks on it."""
+        rng, word = self._rng, self._part()
+        row = rng.choice("-----___***===..!?~#+<>") * rng.choice([2, 2, 3, 4, 5, 8, 20])
+        marks = rng.choice([row, "".join(rng.choices(string.punctuation, k=rng.randint(1, 2)))])
+        return rng.choice([marks, marks + word, word + marks, word + marks + self._part()])
 
     def _smiley(self) -> str:
         if self._chance(0.5):

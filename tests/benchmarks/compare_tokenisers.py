@@ -3,6 +3,7 @@
     python tests/benchmarks/compare_tokenisers.py TRAIN DEV [NAME...]
 
 Each library runs in a process of its own, once, so no cache is warm. Absent ones are skipped.
+A NAME that is no library's is a model, such as span, and stands for its learned segmenter.
 """
 
 import json
@@ -22,6 +23,14 @@ def treefold(conventions):
     from treefold._text.tokeniser import Tokeniser
 
     tokeniser = Tokeniser(conventions)
+    return lambda text: [sentence.tokens for sentence in tokeniser.split(text)]
+
+
+def learned(model):
+    from treefold._models.opening import open_model
+    from treefold._text.learned import load_tokeniser
+
+    tokeniser = load_tokeniser(open_model(model), "runtime", "learned")
     return lambda text: [sentence.tokens for sentence in tokeniser.split(text)]
 
 
@@ -113,7 +122,7 @@ def spans(sentences, text):
 def measure(name):
     conventions, text, gold = json.load(sys.stdin)
     started = time.process_time()
-    split = LIBRARIES[name](conventions)
+    split = LIBRARIES[name](conventions) if name in LIBRARIES else learned(name)
     split("One. Two, three.")
     loaded = time.process_time()
     found = split(text)

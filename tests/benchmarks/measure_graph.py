@@ -1,9 +1,9 @@
-"""Measures a span model's parser.onnx against its targets, and exits with 1 if one is missed.
+"""Measures a span model's exported parsers against their targets. It exits with 1 on a miss.
 
     python -m tests.benchmarks.measure_graph [-m MODEL] [--only PART]... TOKENS...
 
 Run it from the checkout, after `npm install` in both examples. Each file has one tokenised sentence
-a line. `speed` and `browser` need an idle machine.
+a line. `speed`, `text` and `browser` need an idle machine.
 """
 
 import argparse
@@ -17,10 +17,12 @@ from pathlib import Path
 import numpy as np
 
 import treefold
+from tests.benchmarks.compare_tokenisers import prose
 from tests.examples.support import run_node, visit
-from tests.export.span.support import session_of
+from tests.export.span.support import codes_of, session_of, text_of
 
 COMMAND = sys.executable, "-m", "treefold"
+TEXT_PARSER = "text-parser.onnx"
 ROUNDS = 5
 BATCH = 512  # sentences
 VISITS = 3
@@ -30,6 +32,8 @@ TYPED = 30  # sentences in each visit
 def size(graph, model, files):
     megabytes = graph.stat().st_size / 1e6
     yield f"size: {megabytes:.2f} MB (at most 8)", megabytes <= 8
+    extra = graph.with_name(TEXT_PARSER).stat().st_size / 1e6 - megabytes
+    yield f"{TEXT_PARSER} is {extra:.2f} MB larger (at most 2)", extra <= 2
 
 
 def same_bytes(graph, model, files):
@@ -60,6 +64,29 @@ def speed(graph, model, files):
         yield f"{file}: {rates}, so {own / other:.0%} (at least 70%)", own / other >= 0.7
 
 
+def text_speed(graph, model, files):
+    """The same sentences as prose and as tokens. Each batch is one text."""
+    sessions = session_of(graph.with_name(TEXT_PARSER)), session_of(graph)
+
+    def run_all(job):
+        session, batches = job
+        for inputs in batches:
+            session.run(None, inputs)
+
+    for file, sentences in files.items():
+        trees = list(treefold.load(model).pipe(sentences))
+        starts = range(0, len(sentences), BATCH)
+        texts = [codes_of(prose(trees[first : first + BATCH])) for first in starts]
+        raw = [{"text": each, "text_lengths": np.array([len(each)], np.int32)} for each in texts]
+        tokens = [{"text": text_of(sentences[first : first + BATCH])} for first in starts]
+        jobs = list(zip(sessions, (raw, tokens), strict=True))
+        own, other = np.min([[cpu_time(run_all, j) for j in jobs] for _ in range(ROUNDS)], axis=0)
+        yield (
+            f"{file}: {TEXT_PARSER} is {other / own:.0%} as fast (at least 70%)",
+            other / own >= 0.7,
+        )
+
+
 def browser(graph, model, files):
     """Each visit is a new browser with an empty cache. Times end when the tree is laid out."""
     plain = [
@@ -68,10 +95,10 @@ def browser(graph, model, files):
         for tokens in sentences
         if len(tokens) == 20 and all(each.isalpha() or each in ",." for each in tokens)
     ]
-    visits = [visit(graph, list(dict.fromkeys(plain))[:TYPED]) for _ in range(VISITS)]
-    views = [view for each in visits for view in each["views"]]
+    steps = [("write", text) for text in list(dict.fromkeys(plain))[:TYPED]]
+    visits = [visit(graph.with_name(TEXT_PARSER), {"steps": steps})[0] for _ in range(VISITS)]
+    views = [view for each in visits for view in each["results"] if len(view["words"]) == 20]
     assert all(each["first"]["words"] for each in visits)
-    assert all(len(view["words"]) == 20 for view in views)
     first = statistics.median(each["first"]["milliseconds"] for each in visits) / 1000
     yield f"from opening the page to a tree: median {first:.2f} s (at most 2)", first <= 2
     typed = statistics.median(view["milliseconds"] for view in views)
@@ -89,7 +116,13 @@ def cpu_time(work, sentences):
 
 
 def main():
-    parts = {"size": size, "bytes": same_bytes, "speed": speed, "browser": browser}
+    parts = {
+        "size": size,
+        "bytes": same_bytes,
+        "speed": speed,
+        "text": text_speed,
+        "browser": browser,
+    }
     flags = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     flags.add_argument("files", nargs="+", type=Path, metavar="TOKENS")
     flags.add_argument("-m", "--model", default="span")

@@ -101,6 +101,12 @@ class LearnedTokeniser(Tokeniser):
     def tokenise(self, text: str) -> list[str]:
         return self.tokenise_all([text])[0]
 
+    def sentence(
+        self, text: str, start: int = 0, line: int = 1, source: str = "<text>"
+    ) -> Sentence:
+        """Unlike the rules, the graph mends no word that a line's end has broken."""
+        return Sentence(self.tokenise(text), text, start, line, source)
+
     def tokenise_all(self, texts: Sequence[str]) -> list[list[str]]:
         return [[token for each in own for token in each.tokens] for own in self.split_all(texts)]
 

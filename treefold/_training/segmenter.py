@@ -21,7 +21,8 @@ _STOPS = (".", "?", "!")
 # A treebank's words come in plain spelling. Raw text has them in any of these ways.
 _WIDE_MARKS = {ord(c): ord(c) + 0xFEE0 for c in string.punctuation} | {ord("."): ord("。")}
 _WIDE = {ord(c): ord(c) + 0xFEE0 for c in string.ascii_letters + string.digits} | _WIDE_MARKS
-_STYLES = ({}, _WIDE_MARKS, _WIDE_MARKS, _WIDE, _WIDE | {ord("."): ord("．"), ord("、"): ord("，")})
+_TECHNICAL = _WIDE | {ord("."): ord("．"), ord("、"): ord("，")}
+_STYLES: list[dict[int, int]] = [{}, _WIDE_MARKS, _WIDE_MARKS, _WIDE, _TECHNICAL]
 _WHOLE_TOKENS = {"...": ("…", "..."), "--": ("—", "―"), '"': ("“", "”", '"')}
 
 

@@ -64,11 +64,10 @@ class CharacterKinds:
             for code in map(ord, re.findall(f"[{ranges}]", everything)):
                 if symbols[code] != ATTACHED:
                     symbols[code] = own_kinds.get(script, _OTHER_UNSPACED)
-        for code in map(ord, re.findall(r"\s", everything)):
+        for code in map(ord, re.findall(r"[\s\u200b]", everything)):
             symbols[code] = SPACE
         for code in _SKIN_TONES:
             symbols[code] = ATTACHED
-        symbols[ord("\u200b")] = _OTHER  # the zero-width space may part two words
         symbols[ord("ʼ")] = _PUNCTUATION  # Unicode's letter apostrophe is typed for the plain one
         return cls("".join(symbols))
 

@@ -56,4 +56,5 @@ class Segmenter:
             encoding = self.tagger.encoder.encode([r.text for r in runs], self.kinds.hints(runs))
             best = self.tagger.output.scores(encoding).argmax(axis=1)
             for run, choice in zip(runs, best, strict=True):
-                yield run, *CHOICES[choice]
+                start, tail = CHOICES[choice]
+                yield run, start, tail

@@ -33,7 +33,7 @@ def test_the_engines_agree_and_lose_nothing(erratic):
     for text, sentences in zip(TEXTS, found, strict=True):
         tokens = [text[start:end] for sentence in sentences for start, end in sentence]
         assert all(tokens)
-        assert "".join(tokens) == "".join(text.split())
+        assert "".join(tokens) == "".join(text.replace("\u200b", " ").split())
 
 
 def test_the_context_covers_all_that_the_encoder_sees():

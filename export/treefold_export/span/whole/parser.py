@@ -28,7 +28,7 @@ from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.encoders import is_pretrained
 from treefold_trees.settings.segmenter import has_segmenter
 from treefold_trees.tree import ROOT
-from treefold_trees.words.pieces import LONGEST_WORD
+from treefold_trees.words.pieces import LONGEST_WORD, without_special_pieces
 
 
 class _Text(NamedTuple):
@@ -186,7 +186,7 @@ def _spelling_graph(model: ModelFile) -> bytes:
 
 def _tokenizer(model: ModelFile) -> bytes:
     """Set up so that any library that reads it cuts a word as `WordPieces` does."""
-    tokenizer = json.loads(model.read("tagger/tokenizer.json"))
+    tokenizer = json.loads(without_special_pieces(model.read("tagger/tokenizer.json")))
     tokenizer["added_tokens"] = [each for each in tokenizer["added_tokens"] if not each["special"]]
     tokenizer |= {"padding": None, "truncation": None, "post_processor": None}
     return json.dumps(tokenizer).encode()
