@@ -4,7 +4,7 @@
     python examples/cascade/parse.py exported golden/cascade/paper.stages.jsonl > answers.jsonl
     python golden/runner.py check golden/cascade/paper.stages.jsonl answers.jsonl
 
-It shares no code with Treefold, and follows docs/cascade.md and docs/model-format.md.
+It shares no code with Treefold, and follows docs/cascade.md and docs/graphs.md.
 """
 
 import json

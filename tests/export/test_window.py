@@ -18,7 +18,7 @@ from treefold_trees.heads import HeadRules
 
 
 def documented_inputs(model, templates, windows, labels):
-    """A graph's inputs, computed one by one as docs/model-format.md says."""
+    """A graph's inputs, computed one by one as docs/graphs.md says."""
     learned = model.manifest["window"]
     base, sequence_base = int(learned["key_base"], 16), int(learned["sequence_base"], 16)
     codes = {string: n for n, string in enumerate(model.strings("window/vocabulary"), 1)}

@@ -40,8 +40,6 @@ class MaxentSettings:
 class Preset(Settings):
     """The settings of parsing, and those that only training needs."""
 
-    repair_by_level: bool = False
-    chart_order_counts: bool = False
     chunker: MaxentSettings
     word_cutoff: int
     category_cutoff: Cutoff
