@@ -16,7 +16,7 @@ from pathlib import Path
 import treefold
 from treefold._text.tokeniser import Tokeniser
 
-CHARACTERS = 1_000_000  # from the start of each file
+CHARACTERS = 3_000_000  # from the start of each file
 CHARACTERS_TO_DAMAGE = 100_000
 GROFF_SETTINGS = ".ll 45n\n.pl 1000000\n.na\n"
 

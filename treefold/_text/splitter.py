@@ -18,7 +18,7 @@ _SPACED_STOPS = ".!?…‼⁇⁈⁉．।॥؟۔։።။។"
 _UNSPACED_STOPS = "。｡！？"
 _LINE_ENDS = "\n\r\u2029"
 _UNSPACED_CLOSERS = "’”»›)]}）」』】》"
-_CLOSERS = _UNSPACED_CLOSERS + "\"'`´‘“«‹′″*_\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\ufe0f"
+_CLOSERS = _UNSPACED_CLOSERS + "\"'`´‘“«‹′″*_\xad\u200c\u200d\u200e\u200f\u2060\ufeff\ufe0f"
 # Shapes, dingbats and arrows; the private characters of Word's symbol fonts; and, before a tab,
 # the letters that those turn into when they lose their font.
 _BULLET = r"""(?: [•‣⁃⁌⁍·∙⋅⦁⦾⦿・→⇒⇨★☆☐-☒♦■-◿✓-➿⬛-⬪\uf020-\uf0ff] | [ovØü§]\t )"""
@@ -61,9 +61,8 @@ _EASY = rf"""
     ) (?= \s++ ["“]?+ [A-Z] )
 """
 _ITEM_NUMBER = re.compile(r"(?:^\d?\d|^[a-h]|[:;]\s+\d)\.\Z")
-_CAPITALISED = re.compile(
-    r"""["“‘]?+(?:[A-Z][a-zà-ÿ]++|[AI])(?:[-'’][a-z]++)*+[,.:;?!"”’)]*+(?!\S)"""
-)
+# Few texts need this one, so it is compiled on first use.
+_CAPITALISED = r"""["“‘]?+(?:[A-Z][a-zà-ÿ]++|[AI])(?:[-'’][a-z]++)*+[,.:;?!"”’)]*+\Z"""
 _GAP = re.compile(rf"(?:\s++|[{INVISIBLE}]++(?!\S))*+(?=\S)")
 _LINE_END = re.compile(r"[^\S\n\r]*+[\n\r]")
 
@@ -182,7 +181,7 @@ class Splitter:
         if text[end - 1] == '"' and text.count('"', start, end) % 2:
             end -= 1  # it opens a quotation
         ahead = _words_ahead(text, end, start + LONGEST_SENTENCE, unfinished)
-        if not _CAPITALISED.match(after := next(ahead)):
+        if not re.match(_CAPITALISED, after := next(ahead)):
             return 0
         before = text[max(start, stop - 2 * LONGEST_WORD) : stop]
         return end if self._stops.ends_without_space(before, text[stop:end], after, ahead) else 0

@@ -17,11 +17,10 @@ _MOST_NAME_WORDS = 5
 _VOWELS = frozenset("aeiouy")
 _LETTER = re.compile(r"[^\W\d_]")
 # No address, path or dotted name.
-_PLAIN_WORD = re.compile(
-    r"""[("'\[$£€]*+ (?:[^\W_]++[-'—]++)*+ (?P<stem> \d++(?:[.,]\d++)++ | [^\W_]++ )
-    (?P<closers> [%"')\]?!]*+ )""",
-    re.VERBOSE,
-)
+_PLAIN_WORD = r"""
+    [("'\[$£€]*+ (?:[^\W_]++[-'—]++)*+ (?P<stem> \d++(?:[.,]\d++)++ | [^\W_]++ )
+    (?P<closers> [%"')\]?!]*+ )
+"""
 _ITEM_NUMBER = re.compile(r"\d\d?[.)]")
 
 
@@ -114,13 +113,13 @@ class Stops:
         sides of it.
         """
         *earlier, word = before.rsplit(None, 2) or [""]
-        if not (plain := _PLAIN_WORD.fullmatch(fold(word))):
+        if not (plain := re.fullmatch(_PLAIN_WORD, fold(word), re.VERBOSE)):
             return False
         stem, following = plain["stem"], self.first_token(after)
         is_enclosed = bool(plain["closers"] or stop[1:]) or not after[0].isalpha()
         is_number = stem[-1].isdigit()
         if stop[0] == "." and not plain["closers"]:
-            is_item_number = is_number and not earlier
+            is_item_number = re.search(r"(?m)^\s*\d\d?\Z", before)
             if is_item_number or self._words.is_abbreviation(stem):
                 return False
         if stop[0] != "." and stop[1:] and self._names_speaker(after, ahead):

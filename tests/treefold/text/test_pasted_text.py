@@ -35,6 +35,7 @@ CASES = {
     "Ask Dr.An or J.He about L.A. now.": "Ask Dr.An or J.He about L.A. now .",
     "I had Yahoo!Mail and .Trash or !Help.": "I had Yahoo ! Mail and . Trash or ! Help .",
     "2.The oven...It waits.": "2.The oven ... It waits .",
+    "Steps\n1.The oven": "Steps 1.The oven",
     # Broken words
     "A remark-\nable bak-\r\n  er bakes.": "A remarkable baker bakes .",
     "Two thous-\nand win‐\ndows": "Two thousand windows",
