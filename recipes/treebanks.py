@@ -79,7 +79,7 @@ CORPORA = {
 
 
 def prepare_treebank(corpus: Corpus, folder: Path, output: Path) -> Iterator[str]:
-    """Write train.mrg and dev.mrg, and give the lines of a report."""
+    """Write train.mrg, dev.mrg and dev.tokens, and give the lines of a report."""
     documents = corpus.documents(folder)
     for split in ("train", "dev"):
         # What an earlier run wrote inside the folder is not a published file.
@@ -90,16 +90,20 @@ def prepare_treebank(corpus: Corpus, folder: Path, output: Path) -> Iterator[str
     train = [(_line(tree), words_of(tree)) for tree in corpus.trees(documents["train"], left_out)]
     known = {words for _, words in train if len(words) >= _SHORTEST_REPEAT}
     lines = {"train": [line for line, _ in train], "dev": []}
+    dev_tokens = []
     for tree in corpus.trees(documents["dev"], left_out):
         if words_of(tree) in known:
             left_out["a dev sentence that is also in train"] += 1
         else:
             lines["dev"].append(_line(tree))
+            dev_tokens.append(" ".join(map(escape, words_of(tree))) + "\n")
     output.mkdir(parents=True, exist_ok=True)
     for split, written in lines.items():
         with atomic_write(output / f"{split}.mrg") as stream:
             stream.write("".join(written).encode())
         yield f"{output / split}.mrg: {len(written):,} trees from {len(documents[split])} files"
+    with atomic_write(output / "dev.tokens") as stream:
+        stream.write("".join(dev_tokens).encode())
     yield f"Test files, which are held out: {len(documents['test'])}"
     yield from (f"Left out, {reason}: {count:,}" for reason, count in left_out.most_common())
 

@@ -1,14 +1,14 @@
 """From published documents to the plain text that a teacher labels: one paragraph a line."""
 
 import csv
-import html
-import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fnmatch import fnmatch
 from pathlib import Path
 
 from cleaning import CONTACT_DETAILS
+from sources import READERS
 
 from treefold_trees.errors import input_error
 from treefold_trees.io.atomic import atomic_write
@@ -21,14 +21,7 @@ _RUN_LENGTH = 9
 _WORD = re.compile(r"[^\W_]+")
 # A treebank splits "can't" as "ca n't", so clitics are joined again before words are compared.
 _SPLIT_CLITIC = re.compile(r" (?=n['’]t\b)")
-_HTML_PARAGRAPH = re.compile(r"<p\b[^>]*>(.*?)</p>", re.DOTALL)
-_NOT_PROSE = re.compile(
-    r"\A---\n.*?\n---\n|^```.*?^```|<(script|style)\b.*?</\1>|\{%.*?%\}|\{\{.*?\}\}|!\[[^\]]*\]\([^)]*\)",
-    re.DOTALL | re.MULTILINE,
-)
-_LINK = re.compile(r"\[([^\]]*)\](?:\([^)]*\)|\[[^\]]*\])")
-_LINE_MARK = re.compile(r"^[ \t]*(?:#+|[-*+>]|\d+\.)[ \t]+", re.MULTILINE)
-_INLINE_MARK = re.compile(r"<[^<>]+>|[*`]+|[\u2060\ufeff]")
+_WEB_ADDRESS = re.compile(r"https?://|\bwww\.")
 
 
 def runs_of(text: str) -> set[Run]:
@@ -51,64 +44,34 @@ def prepare_text(folder: Path, held_out: Iterable[Sequence[str]], output: Path) 
                 if not forbidden.isdisjoint(runs_of(" ".join(document))):
                     counts["overlapping"] += 1
                     continue
-                kept = [each for each in document if not CONTACT_DETAILS.search(each)]
+                kept = [each for each in document if not _has_address(each)]
                 counts["private"] += len(document) - len(kept)
                 counts["words"] += sum(len(each.split()) for each in kept)
                 stream.write("".join(f"{each}\n" for each in kept).encode())
         yield (
             f"{output / source.name}.txt: {counts['words']:,} words; left out: "
             f"{counts['overlapping']} documents that overlap held-out trees, "
-            f"{counts['private']} paragraphs with contact details"
+            f"{counts['private']} paragraphs with contact details or web addresses"
         )
 
 
+def _has_address(paragraph: str) -> bool:
+    return bool(CONTACT_DETAILS.search(paragraph) or _WEB_ADDRESS.search(paragraph))
+
+
 def _documents(source: Path) -> Iterator[list[str]]:
+    def patterns(path: Path) -> list[str]:
+        return [pattern for pattern in READERS if fnmatch(path.name.lower(), pattern)]
+
     def why_skip(path: Path) -> str | None:
-        known = path.is_dir() or path.suffix.lower() in _READERS
-        return None if known else f"it is not one of {', '.join(_READERS)}"
+        known = path.is_dir() or patterns(path)
+        return None if known else f"it is not one of {', '.join(READERS)}"
 
     for file in files_in(source, why_skip):
         text = "\n".join(read_lines(file))
         try:
-            documents = _READERS[file.suffix.lower()](text)
+            documents = READERS[patterns(file)[0]](text)
         except (ValueError, LookupError, TypeError, AttributeError, csv.Error):
             raise input_error(file, None, "it is not laid out as recipes/README.md says") from None
         for document in documents:
             yield [spaced for each in document if (spaced := " ".join(each.split()))]
-
-
-def _plain(text: str) -> list[list[str]]:
-    return [re.split(r"\n\s*\n", text)]
-
-
-def _html(text: str) -> list[list[str]]:
-    return [[_without_marks(each) for each in _HTML_PARAGRAPH.findall(text)]]
-
-
-def _markdown(text: str) -> list[list[str]]:
-    prose = _LINE_MARK.sub("\n", _LINK.sub(r"\1", _NOT_PROSE.sub("", text)))
-    return _plain(_without_marks(prose))
-
-
-def _without_marks(text: str) -> str:
-    return html.unescape(_INLINE_MARK.sub("", re.sub(r"<br\s*/?>", " ", text)))
-
-
-def _csv(text: str) -> list[list[str]]:
-    """Banking77: each row is a request, and a document of its own."""
-    return [[row["text"] or ""] for row in csv.DictReader(text.splitlines(keepends=True))]
-
-
-def _json(text: str) -> list[list[str]]:
-    """CLINC150: for each of its splits, pairs of a request and an intent."""
-    return [[request] for pairs in json.loads(text).values() for request, _ in pairs]
-
-
-_READERS: dict[str, Callable[[str], list[list[str]]]] = {
-    ".txt": _plain,
-    ".md": _markdown,
-    ".xhtml": _html,
-    ".html": _html,
-    ".csv": _csv,
-    ".json": _json,
-}

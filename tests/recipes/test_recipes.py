@@ -8,6 +8,7 @@ import pytest
 
 import treefold
 from tests.encoders import save_encoder
+from treefold._parser import loaded_model
 from treefold_reference.neural.transformer import load_transformer
 
 ROOT = Path(__file__).parents[2]
@@ -113,11 +114,48 @@ def test_text_is_cleaned_and_kept_apart_from_held_out_trees():
     assert "1 documents that overlap held-out trees, 1 paragraphs" in report
 
 
+def test_talk_statutes_and_proposals_give_their_prose():
+    write({
+        "masc/Bartok.mrg": LONG,
+        "in/all/a.raw.txt": "=== kit has joined\n[10:02] <kit> my disk is full\n"
+        "[10:03] <Lou> kit: empty it\n[10:04] <kit> see https://example.org\n",
+        "in/all/b.json": '{"Events": [{"Action": "utter", "Text": "Book it."}, {"Action": "x"}]}',
+        "in/all/c.json": '[{"chat_logs": [{"text": "Two logs?", "task_data": {}},'
+        '{"text": "Accept-Deal", "task_data": {"data": 1}}]}]',
+        "in/all/d.json": '{"meeting_transcripts": [{"content": "So , {gap} the T_V_ ."}]}',
+        "in/all/e.rst": "Title: Owls\n\nUse :func:`hoot` as `Ann <x>`_ does [#a]_.\n\n  owl.\n\n"
+        "Copyright\n=========\n\n(Placed in the public\ndomain)",
+        "in/all/f.rst": "Not this.\n\nCopyright\n=========\n\nAll rights are reserved.",
+        "in/all/m__us_usc_t1_s2.md": "Above.\n\n## § 2. Owls\n\n    (a)\n\n     Owls may—\n\n"
+        "    (b)(1) No owl under [section 1][/s1] shall hoot.\n\n(Added.)\n\n    Amended later.",
+    })  # fmt: skip
+    run("prepare", "text", "in", "--masc", "masc", "-o", "out")
+    assert read("out/all.txt").splitlines() == [
+        "my disk is full",
+        "Book it.",
+        "Two logs?",
+        "So, the TV.",
+        "Use hoot as Ann does.",
+        "No owl under section 1 shall hoot.",
+    ]
+
+
+def test_a_mix_shares_by_the_root_of_size_and_a_smaller_one_is_its_start():
+    write({f"{name}.txt": "".join(f"{name} {i}\n" for i in range(size)) for name, size in
+           [("big", 900), ("small", 100)]})  # fmt: skip
+    for words in (80, 400):
+        run("mix", "big.txt", "small.txt", "--words", words, "-o", f"{words}.txt")
+    assert read("400.txt").startswith(read("80.txt"))
+    assert (read("400.txt").count("big"), read("400.txt").count("small")) == (150, 50)
+    assert len(set(read("400.txt").splitlines())) == 200
+
+
 def test_every_bundled_model_has_a_recipe_and_its_needs_come_first():
     commands = tomllib.loads(read(ROOT / "recipes" / "models.toml"))["commands"]
     assert {path.stem for path in ROOT.glob("treefold/models/*.treefold")} <= commands.keys()
     names = ["masc/train.mrg", "masc/dev.mrg", "craft/train.mrg"]
     texts = ("fiction", "blogs", "speeches", "requests", "reports", "books", "science")
+    texts += ("chat", "journalism", "meetings", "software", "statutes", "textbooks")
     write({f"data/{name}": LONG for name in [*names, *(f"text/{text}.txt" for text in texts)]})
     made = set()
     for line in run("rebuild", "all", "data", "--dry-run").splitlines():
@@ -172,7 +210,7 @@ def test_an_unpacked_encoder_has_the_lowest_layers_of_the_fine_tuned_one():
     from treefold_reference.neural.pretrained import Pretrained
 
     write({"train.mrg": LONG * 40})
-    model = treefold.train("span", "train.mrg", "m.treefold", encoder="tiny")._model
+    model = loaded_model(treefold.train("span", "train.mrg", "m.treefold", encoder="tiny")).file
     run("unpack_encoder", "m.treefold", "--layers", 1, "-o", "lower")
     tuned, before = load_transformer(model, "tagger"), Pretrained("tiny").weights({})
     unpacked = Pretrained("lower").weights({})
