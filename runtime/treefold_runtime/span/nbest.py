@@ -1,6 +1,8 @@
 """The k best trees, found lazily from a filled chart (Huang and Chiang 2005, algorithm 3)."""
 
+from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
+from itertools import count
 
 import numpy as np
 
@@ -11,6 +13,7 @@ Cell = tuple[int, int]  # start and width
 # the ranks of the two parts; for a row, whether it is a phrase and the rank of its inside.
 _Inner = tuple[int, int, int, int]
 _Row = tuple[int, bool, int]
+_Part = tuple[Callable[[Cell, int], object], Cell, int]  # how to find it, its cell and its rank
 
 
 class BestTrees:
@@ -23,27 +26,39 @@ class BestTrees:
         self._best = (chart.inner.take(cells) >> SPLIT_BITS).tolist()
         self._best[1] = [0] * length
         self._inners: dict[Cell, tuple[list[_Inner], list[_Inner]]] = {}  # found, and candidates
-        self._rows: dict[
-            Cell, tuple[list[_Row], list[int]]
-        ] = {}  # found, and each kind's next rank
+        # Those found, and the next rank of the inside when it is bare and when it is a phrase.
+        self._rows: dict[Cell, tuple[list[_Row], list[int]]] = {}
 
-    def phrases(self, rank: int) -> list[Cell] | None:
-        """Those of the tree with this rank, from 0, if there are that many trees."""
-        if self._row((0, self._length), rank) is None:
-            return None
-        found, stack = [], [((0, self._length), rank, False)]
+    def __iter__(self) -> Iterator[list[Cell]]:
+        """The phrases of each tree, from the best down."""
+        for rank in count():
+            if self._row((0, self._length), rank) is None:
+                return
+            phrases, parts = self._derivation(rank)
+            yield phrases
+            # The next tree needs each part's successor. Found bottom up, none recurses far.
+            for find, cell, own_rank in reversed(parts):
+                find(cell, own_rank + 1)
+
+    def _derivation(self, rank: int) -> tuple[list[Cell], list[_Part]]:
+        """A tree's phrases, and all its parts from the top down."""
+        phrases: list[Cell] = []
+        parts: list[_Part] = []
+        stack = [((0, self._length), rank, False)]
         while stack:
             cell, rank, is_phrase = stack.pop()
             if not is_phrase:
+                parts.append((self._row, cell, rank))
                 _, is_phrase, rank = self._row(cell, rank) or (0, False, 0)
             if is_phrase:
-                found.append(cell)
+                phrases.append(cell)
             start, width = cell
             if width > 1:
-                _, split, left, right = self._inner(cell, rank) or (0, 0, 0, 0)
+                parts.append((self._inner, cell, rank))
+                _, split, left, right = self._inner(cell, rank) or _EXHAUSTED
                 stack.append(((start, split), left, split > 1))
                 stack.append(((start + split, width - split), right, False))
-        return found
+        return phrases, parts
 
     def _row(self, cell: Cell, rank: int) -> _Row | None:
         found, ranks = self._rows.setdefault(cell, ([], [0, 0]))
@@ -76,7 +91,10 @@ class BestTrees:
             _, split, left, right = found[-1]
             if found[-1] is _EXHAUSTED:
                 return None
-            for ranks in [(left, right + 1)] + [(left + 1, 0)] * (right == 0):
+            successors = [(left, right + 1)]
+            if right == 0:
+                successors.append((left + 1, 0))
+            for ranks in successors:
                 if joined := self._joined(cell, split, *ranks):
                     heappush(candidates, joined)
             found.append(heappop(candidates) if candidates else _EXHAUSTED)

@@ -1,14 +1,14 @@
 """The span parser, on a whole batch."""
 
 from collections.abc import Sequence
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.ragged import lengths_of, offsets_of, ranges
-from treefold_runtime.span.chart import SPLIT_BITS, Chart
+from treefold_runtime.span.chart import Chart
 from treefold_runtime.span.heads import head_tokens
 from treefold_runtime.span.layout import Layout
 from treefold_runtime.span.nbest import BestTrees, Cell
@@ -22,7 +22,7 @@ from treefold_trees.settings.span import SCORE_UNITS, SpanOptions, SpanSettings
 from treefold_trees.tree import Span
 from treefold_trees.tree_batch import TreeBatch
 
-_LOW_BYTE = (1 << SPLIT_BITS) - 1
+_LOW_BYTE = 0xFF
 _LEAST_PROBABILITY = 0.01
 
 
@@ -202,9 +202,8 @@ def _k_best(
     phrases: list[tuple[int, int, int]] = []
     for row in order.argsort().tolist():
         trees = BestTrees(chart, int(layout.post_offsets[row]), int(layout.lengths[row]))
-        for rank in range(most):
-            cells = trees.phrases(rank)
-            if cells is None or not required[row].issubset(cells):
+        for cells in islice(trees, most):
+            if not required[row].issubset(cells):
                 break
             phrases += [(len(rows), *cell) for cell in cells]
             rows.append(row)
@@ -215,6 +214,6 @@ def _in_preorder(
     rows: np.ndarray, trees: np.ndarray, starts: np.ndarray, widths: np.ndarray
 ) -> _Found:
     """A start and a width each fit a byte, so one sort of packed numbers does it."""
-    keys = (trees << SPLIT_BITS | starts) << SPLIT_BITS | _LOW_BYTE - widths
+    keys = (trees << 16) | (starts << 8) | (_LOW_BYTE - widths)
     keys.sort()
-    return _Found(rows, keys >> 2 * SPLIT_BITS, keys >> SPLIT_BITS & _LOW_BYTE, ~keys & _LOW_BYTE)
+    return _Found(rows, keys >> 16, (keys >> 8) & _LOW_BYTE, _LOW_BYTE - (keys & _LOW_BYTE))

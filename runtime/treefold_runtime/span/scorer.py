@@ -68,7 +68,7 @@ class SpanScorer:
             scored.scores[spans] = scores
             firsts = layout.span_offsets[rows] - spans.start
             scored.no_phrase[rows] = np.add.reduceat(self._no_phrase.take(scores), firsts)
-            cells[posts.start :][widths * layout.posts + starts] = scores + bonus << SPLIT_BITS
+            cells[posts.start :][widths * layout.posts + starts] = (scores + bonus) << SPLIT_BITS
         return scored
 
     def label(

@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -53,16 +55,21 @@ def test_the_k_best_come_in_the_order_of_the_reference_even_among_ties(spread):
     for row, (length, scores, required) in enumerate(problems):
         expected = [set(each.spans) for each in best_bracketings(length, scores, 30, required)]
         trees = BestTrees(chart, layout.post_offsets[row], length)
-        found = [{(i, i + n) for i, n in trees.phrases(rank)} for rank in range(len(expected))]
+        found = [{(i, i + n) for i, n in phrases} for phrases in islice(trees, len(expected))]
         assert found == expected
         assert firsts[row] == expected[0]
 
 
 def test_the_k_best_run_out_when_every_tree_is_given():
     trees = BestTrees(searched([(3, dict.fromkeys(spans_of(3), 1), [])])[1], 0, 3)
-    count = len(all_bracketings(3))
-    assert len({frozenset(trees.phrases(rank)) for rank in range(count)}) == count
-    assert trees.phrases(count) is None
+    found = [frozenset(phrases) for phrases in trees]
+    assert len(found) == len(set(found)) == len(all_bracketings(3))
+
+
+@pytest.mark.parametrize("score", [-1, 1])
+def test_the_k_best_of_the_longest_sentence_need_no_deep_recursion(score):
+    trees = BestTrees(searched([(255, dict.fromkeys(spans_of(255), score), [])])[1], 0, 255)
+    assert len({frozenset(phrases) for phrases in islice(trees, 3)}) == 3
 
 
 @pytest.mark.parametrize(("sign", "phrases"), [(1, 2 * 255 - 1), (-1, 1)])
