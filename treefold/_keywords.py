@@ -33,5 +33,6 @@ class TrainingOptions(TypedDict, total=False):
     layers: int | None
     max_length: int | None
     penalty: float | None
+    size: Literal["small", "medium"] | None
     strategy: Literal["r2l", "l2r", "bottom-up"] | None
     width: int | None

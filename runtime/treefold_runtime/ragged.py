@@ -45,3 +45,14 @@ def row_slices(offsets: np.ndarray, size: int) -> Iterator[slice]:
         last = max(first + 1, int(offsets.searchsorted(offsets[first] + size, "right")) - 1)
         yield slice(first, last)
         first = last
+
+
+def padded_slices(offsets: np.ndarray, size: int) -> Iterator[slice]:
+    """As `row_slices`, where each row counts as much as the longest of its run."""
+    first, lengths = 0, lengths_of(offsets)
+    while first < len(lengths):
+        longest = np.maximum.accumulate(lengths[first : first + size])
+        fitting = np.count_nonzero(longest * np.arange(1, len(longest) + 1) <= size)
+        last = first + max(1, int(fitting))
+        yield slice(first, last)
+        first = last

@@ -27,6 +27,9 @@ def train(
     encoder: PathName | None = None,
     teacher: PathName | None = None,
     text: PathName | Sequence[PathName] = (),
+    labels: PathName | None = None,
+    vectors: PathName | None = None,
+    learning_rate: float | None = None,
     **options: Unpack[TrainingOptions],
 ) -> Parser:
     """Do what `treefold train` does, in silence, and load the model that it writes.
@@ -46,10 +49,14 @@ def train(
         encoder: A BERT-family encoder to fine-tune, by name or folder; for span and ccg.
         teacher: A model whose parses of `text` are learnt from too; for span and ccg.
         text: Files of plain text for the teacher.
+        labels: A folder that keeps the teacher's labels, so that later runs can use them.
+        vectors: A pretrained encoder whose word vectors start the small one; for span.
+        learning_rate: That of `encoder`. By default it suits the encoder's size.
         **options: These replace the preset's values.
 
     Options of the span models:
         iterations: The passes over the training data.
+        size: "small", the default, or "medium", which is slower and more accurate.
         width: The units in each layer of the encoder.
         layers: The encoder's layers that see context.
 
@@ -92,6 +99,9 @@ def train(
         encoder=encoder,
         teacher=teacher,
         text=_as_list(text),
+        labels=labels,
+        vectors=vectors,
+        learning_rate=learning_rate,
         **options,
     ).run(silent)
     return load(Path(output))

@@ -1,18 +1,22 @@
 """Learning from more than a treebank: a pretrained encoder, or a teacher's labels for text."""
 
+import hashlib
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import chain, count, groupby, islice, repeat
+from itertools import chain, groupby, islice, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import msgspec
+
 from treefold._engine.batching import batches
 from treefold._models.families import TrainingJob
+from treefold._parallel.digests import file_digest
 from treefold._parallel.workers import ordered_map
-from treefold._text.tokeniser import Tokeniser
+from treefold._text.learned import load_tokeniser
 from treefold_reference.neural.learners import EncoderMaker
 from treefold_reference.neural.training_data import Example, read_shard, write_shard
 from treefold_trees.errors import InputError, input_error
@@ -34,15 +38,15 @@ Sentences = Sequence[Sequence[str]]
 Labeller = Callable[[Sentences], Sequence[Example | None]]
 
 
-def load_pretrained(name: str, threads: int) -> "Pretrained":
+def load_pretrained(name: str, threads: int, learning_rate: float | None = None) -> "Pretrained":
     try:
         from treefold_reference.neural.pretrained import Pretrained
     except ImportError as error:
         raise InputError(
-            f"fine-tuning an encoder needs PyTorch and Transformers ({error}); "
+            f"reading a pretrained encoder needs PyTorch and Transformers ({error}); "
             "install Treefold's extra for it: pip install '.[encoder]' in a clone"
         ) from error
-    return Pretrained(name, threads)
+    return Pretrained(name, threads, learning_rate)
 
 
 def pretrained_encoder(job: TrainingJob) -> EncoderMaker | None:
@@ -54,14 +58,15 @@ def pretrained_encoder(job: TrainingJob) -> EncoderMaker | None:
 
 
 def label_text(job: TrainingJob, model: ModelFile, label: Labeller) -> list[Path]:
-    """Label the job's text into shards among its checkpoints, and record it in the manifest.
+    """Label the job's text into shards, and record it in the manifest.
 
-    A shard that an earlier run finished is kept.
+    A shard is named after its teacher and its sentences, so any run can use what another labelled.
     """
     assert job.checkpoints is not None and job.teacher is not None
-    folder = job.checkpoints / "labelled"
+    folder = job.labels or job.checkpoints / "labelled"
+    teacher = file_digest(Path(job.teacher.source))
     folder.mkdir(parents=True, exist_ok=True)
-    tokeniser = Tokeniser(model.manifest["tokeniser"])
+    tokeniser = load_tokeniser(model, "runtime")
     read = 0
 
     def sentences() -> Iterator[Sequence[str]]:
@@ -73,19 +78,22 @@ def label_text(job: TrainingJob, model: ModelFile, label: Labeller) -> list[Path
                     if 0 < len(sentence.tokens) <= LONGEST_SENTENCE:
                         yield sentence.tokens
 
-    def shard(item: tuple[int, Sentences]) -> tuple[Path, int, int]:
-        path = folder / f"{item[0]:06}.json"
+    def shard(batch: Sentences) -> tuple[Path, int, int]:
+        plain = plain_sentences(batch, tokeniser.respellings)
+        name = hashlib.sha256(msgspec.json.encode([teacher, plain])).hexdigest()[:24]
+        path = folder / f"{name}.json"
         if not path.exists():
-            examples = label(plain_sentences(item[1], tokeniser.respellings))
-            write_shard(path, [example for example in examples if example])
+            write_shard(path, [example for example in label(plain) if example])
         kept = read_shard(path)
         return path, len(kept), sum(len(example.words) for example in kept)
 
-    shards, labelled, tokens = [], 0, 0
-    work = zip(count(), batches(sentences(), len, repeat(_SHARD_TOKENS)))
+    shards: list[Path] = []
+    labelled = tokens = 0
+    work = batches(sentences(), len, repeat(_SHARD_TOKENS))
     with closing(ordered_map(shard, work, job.jobs if _CAN_FORK else 1)) as results:
         for path, its_sentences, its_tokens in results:
-            shards += [path] * bool(its_sentences)
+            if its_sentences:
+                shards.append(path)
             labelled, tokens = labelled + its_sentences, tokens + its_tokens
             job.progress("labelling text", labelled, None, f"{tokens:,} tokens")
     if not shards:

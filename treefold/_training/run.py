@@ -18,7 +18,7 @@ from treefold._models.families import NAMES, Family, TrainingJob, family
 from treefold._models.opening import open_model
 from treefold._models.options import check_options
 from treefold._parallel.digests import file_digest
-from treefold._parser import Parser, load
+from treefold._parser import load
 from treefold._text.conventions import learn_conventions
 from treefold._treebanks import evaluate
 from treefold_trees.errors import InputError, input_error
@@ -28,51 +28,11 @@ from treefold_trees.heads import HeadRules
 from treefold_trees.io.atomic import refuse_url
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.manifest import Origin
-from treefold_trees.model.progress import Progress, silent
+from treefold_trees.model.progress import Progress
 
 PRESETS = ("paper", "tuned")
 
 PathName = str | os.PathLike[str]
-
-
-def train(
-    parser: str,
-    treebanks: PathName | Sequence[PathName],
-    output: PathName,
-    *,
-    dev: PathName | Sequence[PathName] = (),
-    preset: str = "tuned",
-    head_rules: PathName | None = None,
-    tagger: PathName | None = None,
-    seed: int = 0,
-    credit: str = "",
-    encoding: str | None = None,
-    jobs: int = 1,
-    encoder: PathName | None = None,
-    teacher: PathName | None = None,
-    text: PathName | Sequence[PathName] = (),
-    **options: Any,
-) -> Parser:
-    """Do what `treefold train` does, in silence, and load the model that it writes."""
-    Training(
-        parser,
-        _as_list(treebanks),
-        output,
-        dev=_as_list(dev),
-        bad=None,
-        preset=preset,
-        head_rules=head_rules,
-        tagger=tagger,
-        seed=seed,
-        credit=credit,
-        encoding=encoding,
-        jobs=jobs,
-        encoder=encoder,
-        teacher=teacher,
-        text=_as_list(text),
-        **options,
-    ).run(silent)
-    return load(Path(output))
 
 
 class Training:
@@ -96,6 +56,9 @@ class Training:
         encoder: PathName | None = None,
         teacher: PathName | None = None,
         text: Sequence[PathName] = (),
+        labels: PathName | None = None,
+        vectors: PathName | None = None,
+        learning_rate: float | None = None,
         **options: Any,
     ) -> None:
         for kind, name, names in (("parser", parser, NAMES), ("preset", preset, PRESETS)):
@@ -107,18 +70,19 @@ class Training:
         options = check_options(options, self._family.training_options, f"{parser} training")
         _check_writable(self._output)
         tagger_model = None if tagger is None else _open_tagger(tagger)
-        _check_teaching(self._family, encoder, teacher, text)
+        _check_teaching(self._family, encoder, teacher, text, labels)
+        _check_pretrained(parser, encoder, vectors, learning_rate)
         teacher_model = None if teacher is None else open_model(teacher)
-        pretrained = None
-        if encoder is not None:
+        pretrained, pretrained_name = None, vectors if encoder is None else encoder
+        if pretrained_name is not None:
             from treefold._training.distillation import load_pretrained
 
-            pretrained = load_pretrained(os.fspath(encoder), jobs)
+            pretrained = load_pretrained(os.fspath(pretrained_name), jobs, learning_rate)
         given_rules = None if head_rules is None else HeadRules.read(head_rules)
         functions = self._family.learns_function_tags
         items, rules = read_gold(self._family, treebanks, given_rules, encoding, bad, functions)
         held_out = read_gold(self._family, dev, rules, encoding, bad)[0] if dev else []
-        self._manifest = {
+        self._manifest: dict[str, Any] = {
             "parser": parser,
             "preset": preset,
             "seed": seed,
@@ -126,27 +90,31 @@ class Training:
                 "files": [_file_name(path) for path in treebanks],
                 "sentences": len(items),
                 "credit": credit,
-                **_lineage(encoder, teacher_model),
+                **_lineage(encoder, vectors, teacher_model),
             },
             "head_rules": rules.to_json(),
             "tokeniser": learn_conventions(item.words for item in items),
         }
+        if pretrained and encoder is not None:
+            self._manifest["training"]["learning_rate"] = pretrained.learning_rate
         settings = [__version__, parser, preset, seed, options, rules.to_json(), encoding]
         sources: list[Sequence[PathName]] = [
             treebanks,
             dev,
             [tagger_model.source] if tagger_model else [],
         ]
-        if encoder is not None:
-            settings.append(os.fspath(encoder))
-            sources.append(sorted(filter(Path.is_file, Path(encoder).glob("*"))))
+        if pretrained_name is not None:
+            settings += [os.fspath(pretrained_name), encoder is None, learning_rate]
+            sources.append(sorted(filter(Path.is_file, Path(pretrained_name).glob("*"))))
         if teacher_model:
             sources += [[teacher_model.source], text]
         folder = self._output.with_name(f"{self._output.name}.checkpoints")
         self._checkpoints = folder / _fingerprint(settings, sources)
         self.job = TrainingJob(
             *(items, held_out, preset, rules, seed, options, tagger_model, self._checkpoints, jobs),
-            encoder=pretrained,
+            encoder=None if encoder is None else pretrained,
+            vectors=None if vectors is None else pretrained,
+            labels=None if labels is None else Path(labels),
             teacher=teacher_model,
             text=[os.fspath(path) for path in text],
             encoding=encoding,
@@ -200,21 +168,25 @@ def read_gold(
     return items, head_rules or HeadRules.english()
 
 
-def _as_list(paths: PathName | Sequence[PathName]) -> list[PathName]:
-    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-
-
 def _file_name(path: PathName) -> str:
     return Path(os.path.abspath(path)).name  # noqa: PTH100
 
 
 def _check_teaching(
-    parser: Family, encoder: PathName | None, teacher: PathName | None, text: Sequence[PathName]
+    parser: Family,
+    encoder: PathName | None,
+    teacher: PathName | None,
+    text: Sequence[PathName],
+    labels: PathName | None,
 ) -> None:
     if (encoder is not None or teacher is not None or text) and not parser.can_be_taught:
         raise InputError(f"the {parser.name} parser takes no encoder, teacher or text")
     if (teacher is None) != (not text):
         raise InputError("a teacher and text go together: the teacher labels the text")
+    if labels is not None and teacher is None:
+        raise InputError("labels are a teacher's, so give a teacher and text too")
+    if labels is not None and Path(labels).exists() and not Path(labels).is_dir():
+        raise input_error(labels, None, "labels are kept in a folder, and this is a file")
     for path in text:
         if not Path(path).is_file():
             raise input_error(
@@ -222,11 +194,29 @@ def _check_teaching(
             )
 
 
-def _lineage(encoder: PathName | None, teacher: ModelFile | None) -> dict[str, Any]:
+def _check_pretrained(
+    parser: str, encoder: PathName | None, vectors: PathName | None, learning_rate: float | None
+) -> None:
+    if vectors is not None and parser != "span":
+        raise InputError(f"the {parser} parser takes no pretrained vectors")
+    if vectors is not None and encoder is not None:
+        raise InputError("vectors start the small encoder; a pretrained encoder has its own")
+    if learning_rate is None:
+        return
+    if encoder is None:
+        raise InputError("the learning rate is that of a pretrained encoder, so give one too")
+    if not isinstance(learning_rate, int | float) or not 0 < learning_rate < 1:
+        raise InputError(f"the learning rate must be between 0 and 1, not {learning_rate!r}")
+
+
+def _lineage(
+    encoder: PathName | None, vectors: PathName | None, teacher: ModelFile | None
+) -> dict[str, Any]:
     """What else a model learned from, without naming any folder of this machine."""
     lineage: dict[str, Any] = {}
-    if encoder is not None:
-        lineage["encoder"] = _file_name(encoder) if Path(encoder).is_dir() else os.fspath(encoder)
+    for key, name in ("encoder", encoder), ("vectors", vectors):
+        if name is not None:
+            lineage[key] = _file_name(name) if Path(name).is_dir() else os.fspath(name)
     if teacher is not None:
         origin = teacher.settings(Origin)
         lineage["teacher"] = {

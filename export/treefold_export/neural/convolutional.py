@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from treefold_export.neural.attention import AttentionGraph
 from treefold_export.neural.layers import activations_of
 from treefold_export.ops.graph import GraphBuilder
+from treefold_export.ops.tensor import Tensor
 from treefold_reference.neural.convolutional import ConvolutionalEncoder
+from treefold_trees.settings.encoders import ATTENTION_WINDOW
 
 
 def forms_input(graph: GraphBuilder, encoder: ConvolutionalEncoder) -> str:
@@ -28,19 +31,36 @@ def word_vectors(graph: GraphBuilder, encoder: ConvolutionalEncoder, forms: str)
     return activations_of(graph, encoder.layers[0], embedded)
 
 
+def lengths_input(graph: GraphBuilder, encoder: ConvolutionalEncoder) -> Tensor | None:
+    if not encoder.attentions:
+        return None
+    doc = f"The tokens of each sentence. One of over {ATTENTION_WINDOW} is cut after each so many."
+    return Tensor(graph, graph.input("lengths", np.int64, ["windows"], doc))
+
+
 def in_context(
-    graph: GraphBuilder, encoder: ConvolutionalEncoder, vectors: str, neighbours: str
+    graph: GraphBuilder,
+    encoder: ConvolutionalEncoder,
+    vectors: str,
+    neighbours: str,
+    lengths: Tensor | None = None,
 ) -> str:
-    """The last layer's bytes, from the first's."""
+    """The last layer's bytes, from the first's. Attention layers need the `lengths`."""
     settings, encoding = encoder.settings, vectors
+    attention = None if lengths is None else AttentionGraph(lengths)
     windows = {
         offsets: _columns(graph, neighbours, np.add(offsets, settings.reach))
         for offsets in dict.fromkeys(layer.offsets for layer in settings.layers[1:])
+        if offsets != (0,)
     }
     for number, layer in enumerate(encoder.layers[1:], 1):
-        bounded = graph.op("Concat", encoder.boundaries[number - 1], encoding, axis=0)
-        seen = graph.op("Gather", bounded, windows[settings.layers[number].offsets])
-        encoding = activations_of(graph, layer, [graph.op("Flatten", seen)])
+        offsets, inputs = settings.layers[number].offsets, [encoding]
+        if offsets != (0,):
+            bounded = graph.op("Concat", encoder.boundaries[number - 1], encoding, axis=0)
+            inputs = [graph.op("Flatten", graph.op("Gather", bounded, windows[offsets]))]
+        if attention and number in encoder.attentions:
+            inputs.append(attention.attend(encoder.attentions[number], encoding))
+        encoding = activations_of(graph, layer, inputs)
     return encoding
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from treefold_export.neural.convolutional import (
     forms_input,
     in_context,
+    lengths_input,
     neighbours_input,
     word_vectors,
 )
@@ -26,7 +27,7 @@ def export_neural_tagger(model: ModelFile, words: Sequence[str], name: str = "ta
     graph = GraphBuilder("tagger", "Tag scores and encodings of the tokens of whole sentences.")
     if isinstance(encoder, ConvolutionalEncoder):
         vectors = word_vectors(graph, encoder, forms_input(graph, encoder))
-        encoding = in_context(graph, encoder, vectors, neighbours_input(graph, encoder))
+        encoding = _in_context(graph, encoder, vectors)
         _add_halves(model, name, tagger, encoder)
     else:
         transformer = TransformerGraph(graph, model, name)
@@ -47,8 +48,13 @@ def _add_halves(
 
     graph = GraphBuilder("context", "The tagger after its first layer.")
     vectors = graph.input("vectors", np.uint8, shape, "From the graph of words.")
-    encoding = in_context(graph, encoder, vectors, neighbours_input(graph, encoder))
+    encoding = _in_context(graph, encoder, vectors)
     model.add_graph(f"{name}/context", _finished(graph, tagger, encoding))
+
+
+def _in_context(graph: GraphBuilder, encoder: ConvolutionalEncoder, vectors: str) -> str:
+    neighbours, lengths = neighbours_input(graph, encoder), lengths_input(graph, encoder)
+    return in_context(graph, encoder, vectors, neighbours, lengths)
 
 
 def _finished(graph: GraphBuilder, tagger: NeuralTagger, encoding: str) -> bytes:

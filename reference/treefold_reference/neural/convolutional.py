@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from treefold_reference.neural.attention import Attention
 from treefold_reference.neural.forms import Hints, Vocabularies, neighbours
 from treefold_reference.neural.integer import Layer
 from treefold_trees.model.file import ModelFile
@@ -21,6 +22,11 @@ class ConvolutionalEncoder:
         ]
         names = [f"{name}/layer{number}" for number in range(len(settings.layers))]
         self.layers = [Layer.load(model, each) for each in names]
+        self.attentions = {
+            number: Attention.load(model, names[number], layer.heads)
+            for number, layer in enumerate(settings.layers)
+            if layer.kind == "attention"
+        }
         self.boundaries = [model.array(f"{each}/boundary") for each in names]
         self.boundary = self.boundaries[-1]
 
@@ -31,5 +37,8 @@ class ConvolutionalEncoder:
         encoding = self.layers[0].activations(*embedded)
         for number, layer in enumerate(self.layers[1:], 1):
             seen = neighbours(len(words), self.settings.layers[number].offsets)
-            encoding = layer.activations(np.vstack([self.boundaries[number - 1], encoding])[seen])
+            inputs = [np.vstack([self.boundaries[number - 1], encoding])[seen]]
+            if number in self.attentions:
+                inputs.append(self.attentions[number].attend(encoding))
+            encoding = layer.activations(*inputs)
         return encoding

@@ -55,6 +55,9 @@ class TrainablePretrained:
         self._device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
         self._module = source.module.to(self._device)
         self._module.get_input_embeddings().requires_grad_(False)
+        for part in self._module.modules():
+            if isinstance(part, torch.nn.Dropout) and part.p:
+                part.p = recipe.dropout
         self._tables = [
             torch.zeros(len(each) + 1, settings.width, device=self._device, requires_grad=True)
             for each in values
@@ -108,7 +111,7 @@ class TrainablePretrained:
         return quantisation
 
     def step(self, share_of_rate: float) -> None:
-        rate = self._recipe.encoder_rate * share_of_rate
+        rate = self._source.learning_rate * share_of_rate
         own, tables = self._optimiser.param_groups
         own["lr"], tables["lr"] = rate, rate * _TABLE_RATE_FACTOR
         torch.nn.utils.clip_grad_norm_(self._learned, _LARGEST_GRADIENT)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from treefold_trees.words.word_forms import word_form
 # For each hint, its value or None on each token; or None, if it is given for no token.
 Hints = Sequence[Sequence[str | None] | None]
 
+_word_form = cache(word_form)
+
 
 def numbering(values: Sequence[str]) -> dict[str, int]:
     return {value: number for number, value in enumerate(values, UNKNOWN + 1)}
@@ -22,7 +25,7 @@ def form_rows(
     words: Sequence[str], names: Sequence[str], vocabularies: Sequence[Mapping[Any, int]]
 ) -> np.ndarray:
     """(words, forms): each form of each word, numbered in that form's own vocabulary."""
-    forms = list(zip(map(word_form, names), vocabularies, strict=True))
+    forms = list(zip(map(_word_form, names), vocabularies, strict=True))
     return np.array([[known.get(form(word), UNKNOWN) for form, known in forms] for word in words])
 
 

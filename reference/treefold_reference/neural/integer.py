@@ -17,6 +17,7 @@ _FINEST_SCORE_BITS = 12
 ZERO_BYTE = 128  # what stands for 0 where values have either sign
 _TINY = 1e-6
 _FINEST_STEP = 1e-3
+_DAMPING = 0.01
 
 
 class Quantisation(NamedTuple):
@@ -24,8 +25,7 @@ class Quantisation(NamedTuple):
 
     step: np.ndarray
     zero: np.ndarray
-    # The reals' averages. A layer's bias makes up for what rounding its weights does to these.
-    mean: np.ndarray | None = None
+    sample: np.ndarray | None = None  # rows of reals, on which a layer that reads them is rounded
 
     def encode(self, reals: np.ndarray) -> np.ndarray:
         return np.clip(np.rint(reals / self.step + self.zero), 0, 255).astype(np.uint8)
@@ -33,12 +33,18 @@ class Quantisation(NamedTuple):
     @classmethod
     def join(cls, parts: Sequence["Quantisation"]) -> "Quantisation":
         steps, zeros = [part.step for part in parts], [part.zero for part in parts]
-        means = [0 * part.step if part.mean is None else part.mean for part in parts]
-        return cls(np.concatenate(steps), np.concatenate(zeros), np.concatenate(means))
+        return cls(np.concatenate(steps), np.concatenate(zeros))
 
     @classmethod
     def of_table(cls, table: np.ndarray) -> "Quantisation":
-        step = np.maximum(np.abs(table).max(axis=0), _TINY) / (ZERO_BYTE - 1)
+        return cls.of_peaks(np.abs(table).max(axis=0))
+
+    @classmethod
+    def of_peaks(cls, peaks: np.ndarray) -> "Quantisation":
+        return cls.signed(np.maximum(peaks, _TINY) / (ZERO_BYTE - 1))
+
+    @classmethod
+    def signed(cls, step: np.ndarray) -> "Quantisation":
         return cls(step.astype(np.float64), np.full(len(step), ZERO_BYTE))
 
     @classmethod
@@ -107,10 +113,43 @@ def quantise_output_layer(weights: np.ndarray, bias: np.ndarray, inputs: Quantis
     return _rounded(scaled, bias, inputs, 2**-shifts, shifts)
 
 
+def factor_steps(
+    left_peaks: np.ndarray, right_peaks: np.ndarray, scale: float, finest_shift: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Steps for the signed bytes of two vectors, and a shift, such that `scale` times their dot
+    product is that of the bytes over 2^shift. Each row of peaks is a pair of vectors of its own.
+    """
+    left, right = (np.maximum(each, _TINY) / (ZERO_BYTE - 1) for each in (left_peaks, right_peaks))
+    units = scale * left.astype(np.float64) * right
+    shifts = np.minimum(np.floor(-np.log2(units.max(axis=-1))), finest_shift)
+    slack = np.sqrt(2 ** -shifts[..., None] / units)
+    return left * slack, right * slack, shifts
+
+
 def _rounded(
     scaled: np.ndarray, bias: np.ndarray, inputs: Quantisation, unit: np.ndarray, shifts: np.ndarray
 ) -> Layer:
-    weights = np.rint(scaled / unit)
-    drift = 0 if inputs.mean is None else (inputs.mean / inputs.step) @ (scaled / unit - weights)
+    weights, drift = np.rint(scaled / unit), 0
+    if inputs.sample is not None and len(inputs.sample):
+        sample = inputs.sample / inputs.step
+        weights = _rounded_with_feedback(scaled / unit, sample)
+        drift = sample.mean(axis=0) @ (scaled / unit - weights)
     whole_bias = np.rint(bias.ravel() / unit + drift) - inputs.zero @ weights
     return Layer(weights.astype(np.int8), whole_bias.astype(np.int32), shifts.astype(np.int8))
+
+
+def _rounded_with_feedback(weights: np.ndarray, sample: np.ndarray) -> np.ndarray:
+    """Round row by row. The later rows make up for each error as far as their inputs go with its
+    input in the sample. This is GPTQ (Frantar et al. 2023).
+    """
+    centred = sample - sample.mean(axis=0)
+    covariance = centred.T @ centred
+    covariance += (_DAMPING * covariance.diagonal().mean() + 1) * np.eye(len(covariance))
+    spread = np.linalg.cholesky(np.linalg.inv(covariance))
+    spread /= spread.diagonal()
+    rounded, errors = np.empty_like(weights), np.empty_like(weights)
+    for row, exact in enumerate(weights):
+        wanted = exact - spread[row, :row] @ errors[:row]
+        rounded[row] = np.rint(wanted).clip(-LARGEST_WEIGHT, LARGEST_WEIGHT)
+        errors[row] = wanted - rounded[row]
+    return rounded

@@ -34,7 +34,7 @@ class Recipe(Schedule, Rates):
     # The share of sentences that are shown as people type them: in lower case, with no apostrophes.
     casual_share: float = 0.0
     most_words: int | None = None  # rows of a word form's table
-    encoder_rate: float = 0.0  # the learning rate of a pretrained encoder
+    joined_share: float = 0.0  # of sentences, which are run together into long inputs
 
 
 class TrainableEncoder(Protocol):
@@ -78,6 +78,10 @@ class TaggerLearner:
         self.encoder = make_encoder(self.network, name, data, recipe, hint_values or {})
         self.network.add_layer(f"{name}/output", [self.encoder.output], len(tags))
 
+    def augmented(self, examples: list[Example], rng: np.random.Generator) -> list[Example]:
+        """A round's examples, which come in random order, as they are to be learned."""
+        return examples
+
     def hints(self, batch: Sequence[Example], rng: np.random.Generator | None) -> Hints:
         return ()
 
@@ -115,7 +119,7 @@ class TaggerLearner:
             self.network.tables,
             self.recipe,
             rounds=self.data.rounds,
-            batches=partial(self.data.batches, size=self.encoder.size),
+            batches=partial(self.data.batches, size=self.encoder.size, augment=self.augmented),
             learn=self.learn,
             seed=self._seed,
             checkpoint=checkpoint,
@@ -123,19 +127,16 @@ class TaggerLearner:
             external_optimiser=self.encoder.external_optimiser,
         )
 
+    def calibration_sample(self) -> list[Example]:
+        gold = self.data.gold
+        return list(gold[:: len(gold) // _CALIBRATION_SENTENCES + 1])
+
     def save(self, model: ModelFile) -> None:
         """Round everything to integers, on scales that fit a sample of the gold examples."""
-        gold = self.data.gold
-        sample = gold[:: len(gold) // _CALIBRATION_SENTENCES + 1]
-        sample = sorted(sample, key=lambda example: len(example.words))
-        passes = []
-        for first in range(0, len(sample), _CALIBRATION_BATCH):
-            batch = sample[first : first + _CALIBRATION_BATCH]
-            forward, encoding = self.encode(batch, None)
-            self.loss(forward, encoding, batch)
-            passes.append(forward.activations)
-        activations = {name: np.concatenate([each[name] for each in passes]) for name in passes[0]}
-        quantiser = Quantiser(self.network, activations, model, centred=True)
+        sample = sorted(self.calibration_sample(), key=lambda example: len(example.words))
+        firsts = range(0, len(sample), _CALIBRATION_BATCH)
+        passes = [self.learn(sample[first : first + _CALIBRATION_BATCH], None) for first in firsts]
+        quantiser = Quantiser.calibrated(self.network, passes, model)
         model.add_settings(self.name, replace(self.encoder.settings, tags=tuple(self.tags)))
         self.encoder.vocabularies.save(model, self.name)
         quantiser.quantisations[self.encoder.output] = self.encoder.save(quantiser)

@@ -17,6 +17,7 @@ class Pass(NamedTuple):
     loss: float
     gradients: dict[str, Gradient]
     activations: dict[str, np.ndarray]  # of each hidden layer
+    layer_inputs: dict[str, list[np.ndarray]]  # what each layer read, to be laid side by side
 
 
 class Network:
@@ -27,8 +28,8 @@ class Network:
         self.tables: list[str] = []
         self.layers: dict[str, list[str]] = {}  # in order, each with what is laid side by side
         self.widths: dict[str, int] = {}
-        # For a residual layer, the first of the inputs that are added to its outputs.
-        self.shortcuts: dict[str, int] = {}
+        # For a residual layer, the weights that would pass its input on unchanged.
+        self.shortcuts: dict[str, np.ndarray] = {}
         self._rng = rng
 
     def add_table(self, name: str, rows: int, width: int, spread: float) -> None:
@@ -60,6 +61,7 @@ class Forward:
     ) -> None:
         self.rng, self.tape = rng, Tape(rng)
         self.activations: dict[str, np.ndarray] = {}
+        self._layer_inputs: dict[str, list[np.ndarray]] = {}
         self._parameters = parameters
         self._uses: dict[str, list[tuple[np.ndarray | slice, Value]]] = {}
 
@@ -73,20 +75,26 @@ class Forward:
         distinct, picks = np.unique(rows, return_inverse=True)
         return self.tape.rows(self.parameter(table, distinct), picks)
 
-    def affine(self, name: str, inputs: Sequence[Value], skip: int = 0) -> Value:
-        """`skip` leaves out that many rows from the top, where the boundary is."""
+    def affine(
+        self, name: str, inputs: Sequence[Value], skip: int = 0, shortcut: np.ndarray | None = None
+    ) -> Value:
+        """`skip` leaves out that many rows from the top, where the boundary is.
+
+        A `shortcut` is added to the weights, which costs less than adding the input to the output.
+        """
         if skip:
             inputs = [self.tape.block(each, slice(skip, None)) for each in inputs]
+        self._layer_inputs[name] = [each.data for each in inputs]
         weights, bias = self.parameter(f"{name}/weights"), self.parameter(f"{name}/bias")
+        if shortcut is not None:
+            weights = self.tape.add(weights, Value(shortcut))
         return self.tape.affine(inputs, weights, bias)
 
-    def hidden(
-        self, name: str, inputs: Sequence[Value], dropout: float, shortcut: Value | None = None
-    ) -> Value:
-        """relu(affine + shortcut), under the layer's boundary row if it has one."""
-        total = self.affine(name, inputs)
-        if shortcut is not None:
-            total = self.tape.add(total, shortcut)
+    def hidden(self, name: str, inputs: Sequence[Value], dropout: float) -> Value:
+        return self.activate(name, self.affine(name, inputs), dropout)
+
+    def activate(self, name: str, total: Value, dropout: float) -> Value:
+        """relu(total), under the layer's boundary row if it has one."""
         if f"{name}/boundary" in self._parameters:
             total = self.tape.vstack(self.parameter(f"{name}/boundary"), total)
         output = self.tape.dropout(self.tape.relu(total), dropout)
@@ -101,7 +109,7 @@ class Forward:
             parts = [Gradient(rows, use.gradient) for rows, use in uses if use.gradient is not None]
             if parts:
                 gradients[name] = _total(parts, self._parameters[name])
-        return Pass(loss, gradients, self.activations)
+        return Pass(loss, gradients, self.activations, self._layer_inputs)
 
 
 def _total(parts: Sequence[Gradient], parameter: np.ndarray) -> Gradient:

@@ -41,12 +41,19 @@ class Optimiser:
         momentum += gradient + _TINY
         step = gradient + _MEAN_DECAY * momentum
         step /= np.linalg.norm(step)
-        linear, cubic, quintic = _NEWTON_SCHULZ
-        for _ in range(_NEWTON_SCHULZ_STEPS):
-            gram = step.T @ step
-            step = linear * step + step @ (cubic * gram + quintic * (gram @ gram))
+        step = _orthogonalised(step) if len(step) >= step.shape[1] else _orthogonalised(step.T).T
         self._move(name, slice(None), step * (_ADAM_STEP_SIZE * max(step.shape) ** 0.5), rate)
 
     def _move(self, name: str, rows: np.ndarray | slice, step: np.ndarray, rate: float) -> None:
         array = self.parameters[name]
         array[rows] = array[rows] * (1 - rate * self._weight_decay) - rate * step
+
+
+def _orthogonalised(matrix: np.ndarray) -> np.ndarray:
+    """The work grows with the cube of the columns, so there should be no more than rows."""
+    linear, cubic, quintic = _NEWTON_SCHULZ
+    identity = np.eye(matrix.shape[1], dtype=matrix.dtype)
+    for _ in range(_NEWTON_SCHULZ_STEPS):
+        gram = matrix.T @ matrix
+        matrix = matrix @ (linear * identity + cubic * gram + quintic * (gram @ gram))
+    return matrix

@@ -14,6 +14,7 @@ from treefold_reference.neural.transformer import save_transformer
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.encoders import Form, Hint, TransformerSettings
+from treefold_trees.words.pieces import WordPieces
 
 _MOST_PIECES = 8
 _LONGEST_WINDOW = 256  # attention is quadratic, and few sentences are this long
@@ -54,13 +55,14 @@ _BLOCKS = {"bert": _BERT, "distilbert": _DISTILBERT, **dict.fromkeys(_ROBERTAS, 
 class Pretrained:
     """`name` is a model of the Hugging Face hub, or a folder. Whatever is wrong shows here."""
 
-    def __init__(self, name: str, threads: int = 1) -> None:
+    def __init__(self, name: str, threads: int = 1, learning_rate: float | None = None) -> None:
         torch.set_num_threads(threads)
         transformers.logging.set_verbosity_error()
         transformers.logging.disable_progress_bar()
         self._name = name
         config = self._config = self._load(transformers.AutoConfig)
         self._check(config)
+        self.learning_rate = learning_rate or _usual_rate(config.hidden_size)
         # Dropout on attention weights costs much time on a CPU.
         config.attention_probs_dropout_prob = config.attention_dropout = 0.0
         self._tokenizer = self._load(transformers.AutoTokenizer)
@@ -94,6 +96,24 @@ class Pretrained:
             closing_piece=tokenizer.sep_token_id,
             unknown_piece=tokenizer.unk_token_id,
         )
+
+    def whole_words(self) -> list[str]:
+        """The words that are one word piece, but for a piece that only marks a word's start."""
+        tokenizer = self._tokenizer.backend_tokenizer
+        every = [[piece] for piece in range(tokenizer.get_vocab_size())]
+        spelled = [each.strip() for each in tokenizer.decode_batch(every)]
+        pieces = self._word_pieces()
+        return [
+            word
+            for word in dict.fromkeys(filter(str.isalpha, spelled))
+            if [spelled[piece] for piece in pieces.of(word) if spelled[piece]] == [word]
+        ]
+
+    def word_vectors(self, words: Sequence[str]) -> np.ndarray:
+        """(words, width): the mean of the vectors of each word's pieces."""
+        table = self.module.get_input_embeddings().weight.detach().cpu().numpy()
+        pieces = self._word_pieces()
+        return np.array([table[list(pieces.of(word))].mean(axis=0) for word in words])
 
     def weights(self, tables: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The module's present weights under our names. A matrix is (inputs, outputs)."""
@@ -136,6 +156,9 @@ class Pretrained:
     ) -> None:
         model.write(f"{name}/tokenizer.json", self.tokenizer_json)
         save_transformer(model, name, self.weights(tables), output)
+
+    def _word_pieces(self) -> WordPieces:
+        return WordPieces(self.tokenizer_json, self.settings(()))
 
     def _parts(self) -> Iterator[tuple[str, list[str]]]:
         """Each of our layers and norms, and those of the module that it holds side by side."""
@@ -187,3 +210,10 @@ class Pretrained:
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"encoder {self._name}: {cause}")
+
+
+def _usual_rate(width: int) -> float:
+    """A wider encoder needs smaller steps. MiniLM is 384 wide, and a base model 768."""
+    if width <= 512:
+        return 0.0003
+    return 0.0001 if width <= 768 else 0.00003

@@ -1,6 +1,6 @@
 """Saving a trained network in integers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from treefold_reference.neural.integer import (
     quantise_hidden_layer,
     quantise_output_layer,
 )
-from treefold_reference.neural.network import Network
+from treefold_reference.neural.network import Network, Pass
 from treefold_trees.model.file import ModelFile
 
 
 class Quantiser:
-    """Scales are chosen to fit the sample `activations`. Round a layer after what it reads.
+    """Scales are chosen to fit the sample `activations`. Quantise a layer after what it reads.
 
-    If `centred`, biases are corrected so that rounding leaves each output's average as it was.
+    A layer that has a sample in `layer_inputs` is rounded so as to keep its outputs on those.
     """
 
     def __init__(
@@ -24,38 +24,42 @@ class Quantiser:
         network: Network,
         activations: Mapping[str, np.ndarray],
         model: ModelFile,
-        centred: bool = False,
+        layer_inputs: Mapping[str, np.ndarray] | None = None,
     ) -> None:
-        self._means = {
-            name: each.mean(axis=0) for name, each in activations.items() if centred and len(each)
-        }
         self.network, self.activations, self.model = network, activations, model
         self.quantisations: dict[str, Quantisation] = {}
+        self._layer_inputs = layer_inputs or {}
+
+    @classmethod
+    def calibrated(cls, network: Network, passes: Sequence[Pass], model: ModelFile) -> "Quantiser":
+        activations = {
+            name: np.vstack([each.activations[name] for each in passes])
+            for name in passes[0].activations
+        }
+        inputs = {
+            name: np.vstack([np.hstack(each.layer_inputs[name]) for each in passes])
+            for name in passes[0].layer_inputs
+        }
+        return cls(network, activations, model, inputs)
 
     def everything(self) -> None:
         for name in self.network.tables:
-            self.table(name)
+            self.table(name, self.network.parameters[name])
         for name in self.network.layers:
             self.layer(name)
 
-    def table(self, name: str) -> None:
-        table = self.network.parameters[name]
+    def table(self, name: str, table: np.ndarray) -> None:
         self.quantisations[name] = Quantisation.of_table(table)
         self.model.add_array(name, self.quantisations[name].encode(table))
 
     def inputs(self, layer: str) -> Quantisation:
-        sources = self.network.layers[layer]
-        return Quantisation.join(
-            [self.quantisations[s]._replace(mean=self._means.get(s)) for s in sources]
-        )
+        parts = [self.quantisations[source] for source in self.network.layers[layer]]
+        return Quantisation.join(parts)._replace(sample=self._layer_inputs.get(layer))
 
     def layer(self, name: str) -> None:
         parameters = self.network.parameters
         weights, bias = parameters[f"{name}/weights"], parameters[f"{name}/bias"]
-        if name in self.network.shortcuts:
-            weights = weights + np.eye(
-                len(weights), weights.shape[1], -self.network.shortcuts[name]
-            )
+        weights = weights + self.network.shortcuts.get(name, 0)
         if name in self.activations:
             peaks = self.activations[name].max(axis=0, initial=0)
             layer, self.quantisations[name] = quantise_hidden_layer(

@@ -37,5 +37,6 @@ FINE_TUNING = Recipe(
     weight_decay=0.01,
     warm_up=0.06,
     dropout=0.1,
-    encoder_rate=0.0003,
 )
+# Text that is seen once or twice cannot be learned by heart, so dropout would only cost time.
+FINE_TUNING_WITH_TEACHER = replace(FINE_TUNING, iterations=2, gold_repeats=2, dropout=0.0)

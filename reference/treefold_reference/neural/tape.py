@@ -10,8 +10,8 @@ from scipy import sparse
 class Value:
     """A matrix, and the gradient of the loss with respect to it once that is known."""
 
-    def __init__(self, data: np.ndarray) -> None:
-        self.data = data
+    def __init__(self, data: np.ndarray, is_frozen: bool = False) -> None:
+        self.data, self.is_frozen = data, is_frozen  # nobody needs a frozen value's gradient
         self.gradient: np.ndarray | None = None
 
     def accumulate(self, gradient: np.ndarray) -> None:
@@ -54,7 +54,8 @@ class Tape:
             bias.accumulate(np.ones((1, len(gradient)), gradient.dtype) @ gradient)
             weights.accumulate(np.concatenate([each.data.T @ gradient for each in inputs]))
             for each, block in blocks:
-                each.accumulate(gradient @ block.T)
+                if not each.is_frozen:
+                    each.accumulate(gradient @ block.T)
 
         total = inputs[0].data @ blocks[0][1]
         for each, block in blocks[1:]:
@@ -83,13 +84,23 @@ class Tape:
 
         return self.record(np.concatenate([part.data for part in parts]), backward)
 
-    def block(self, source: Value, rows: slice, columns: slice = slice(None)) -> Value:
+    def hsplit(self, source: Value, count: int) -> list[Value]:
+        """The columns in equal parts. Every part must get a gradient."""
+        parts = [Value(each) for each in np.hsplit(source.data, count)]
+
+        def backward(_: np.ndarray) -> None:
+            source.accumulate(np.hstack([part.gradient for part in parts]))  # type: ignore[misc]
+
+        self._steps.append((parts[0], backward))
+        return parts
+
+    def block(self, source: Value, rows: slice) -> Value:
         def backward(gradient: np.ndarray) -> None:
             whole = np.zeros_like(source.data)
-            whole[rows, columns] = gradient
+            whole[rows] = gradient
             source.accumulate(whole)
 
-        return self.record(source.data[rows, columns], backward)
+        return self.record(source.data[rows], backward)
 
     def add(self, first: Value, second: Value, factor: float = 1) -> Value:
         """first + factor × second."""

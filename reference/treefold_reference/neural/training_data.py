@@ -11,6 +11,7 @@ import msgspec
 import numpy as np
 
 from treefold_trees.collector import collector_paused
+from treefold_trees.errors import input_error
 from treefold_trees.io.atomic import atomic_write
 
 _FEWEST_BATCHES = 20  # a pass's; a small treebank gets smaller batches
@@ -30,8 +31,13 @@ def write_shard(path: Path, examples: Sequence[Example]) -> None:
 
 
 def read_shard(path: Path) -> list[Example]:
-    with collector_paused():
-        return msgspec.json.decode(path.read_bytes(), type=list[Example])
+    try:
+        with collector_paused():
+            return msgspec.json.decode(path.read_bytes(), type=list[Example])
+    except msgspec.DecodeError as error:
+        raise input_error(
+            path, None, f"these labels are damaged ({error}); delete the file"
+        ) from error
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +54,9 @@ class TrainingData:
     def __init__(
         self, gold: Sequence[Example], shards: Sequence[Path], schedule: Schedule, seed: int
     ) -> None:
-        self.gold, self._shards, self._schedule, self._seed = gold, shards, schedule, seed
+        self.gold, self._shards, self._seed = gold, shards, seed
         self._repeated = [*gold] * (schedule.gold_repeats if shards else 1)
         self.word_counts = Counter(chain.from_iterable(each.words for each in gold))
-        self.gold_words = frozenset(self.word_counts)
         tokens = sum(len(each.words) for each in self._repeated)
         for examples in map(read_shard, shards):
             tokens += sum(len(each.words) for each in examples)
@@ -64,11 +69,17 @@ class TrainingData:
         self._batch_tokens = min(schedule.batch_tokens, max(1, tokens // _FEWEST_BATCHES))
 
     def batches(
-        self, number: int, rng: np.random.Generator, size: Callable[[Sequence[str]], int] | None
+        self,
+        number: int,
+        rng: np.random.Generator,
+        size: Callable[[Sequence[str]], int] | None,
+        augment: Callable[[list[Example], np.random.Generator], list[Example]] | None = None,
     ) -> list[list[Example]]:
         """A round's batches. With `size`, each has sentences of about one size, to save padding."""
         examples = self._round(number)
         examples = [examples[place] for place in rng.permutation(len(examples))]
+        if augment:
+            examples = augment(examples, rng)
         sized = [(size(each.words) if size else len(each.words), each) for each in examples]
         if size:
             sized.sort(key=lambda pair: pair[0])

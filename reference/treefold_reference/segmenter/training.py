@@ -163,8 +163,8 @@ class SegmenterLearner:
     def save(self, model: ModelFile) -> None:
         """Round everything to integers, on scales that fit a sample of the texts."""
         sample = self.batches(np.random.default_rng(0))[:_CALIBRATION_BATCHES]
-        activations = self.learn(np.concatenate(sample), None).activations
-        Quantiser(self.network, activations, model, centred=True).everything()
+        passes = [self.learn(batch, None) for batch in sample]
+        Quantiser.calibrated(self.network, passes, model).everything()
         model.add_settings(SEGMENTER, _ENCODER)
         self._vocabularies.save(model, SEGMENTER)
         self._kinds.save(model)

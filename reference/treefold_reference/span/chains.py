@@ -39,6 +39,26 @@ def with_soft_targets(example: Example, probabilities: Mapping[Span, float]) -> 
     )
 
 
+def joined(examples: Sequence[Example], has_root: bool) -> Example:
+    """Sentences run together. If `has_root`, the commonest of their root labels covers them."""
+    if len(examples) == 1:
+        return examples[0]
+    words: list[str] = []
+    tags: list[str] = []
+    spans: list[tuple[int, int, str]] = []
+    soft_targets: list[tuple[int, int, int]] = []
+    for example in examples:
+        shift = len(words)
+        spans += [(i + shift, j + shift, label) for i, j, label in example.spans]
+        soft_targets += [(i + shift, j + shift, target) for i, j, target in example.soft_targets]
+        words += example.words
+        tags += example.tags
+    roots = Counter(filter(None, map(root_label, examples)))
+    if has_root and roots:
+        spans.insert(0, (0, len(words), roots.most_common(1)[0][0]))
+    return Example(words, tags, spans, soft_targets)
+
+
 @lru_cache(maxsize=8192)
 def chains_of(label: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """A span's chain without function tags, and with them if they are known."""

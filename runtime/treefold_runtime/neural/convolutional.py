@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from treefold_runtime.ragged import lengths_of, row_slices
+from treefold_runtime.ragged import lengths_of, padded_slices, row_slices
 from treefold_runtime.session import Scorer
 from treefold_trees.model.file import ModelFile
-from treefold_trees.settings.encoders import ConvolutionalSettings
+from treefold_trees.settings.encoders import ATTENTION_WINDOW, ConvolutionalSettings
 
 _BLOCK = 2048  # tokens whose intermediate values fit in cache
 
@@ -39,7 +39,8 @@ class ConvolutionalEncoder:
         before = np.minimum(places - offsets[:-1].repeat(lengths), reach)
         kinds = before * (reach + 1) + np.minimum(offsets[1:].repeat(lengths) - places - 1, reach)
         blocks = []
-        for rows in row_slices(offsets, _BLOCK):
+        has_attention = self.settings.has_attention
+        for rows in (padded_slices if has_attention else row_slices)(offsets, _BLOCK):
             first, end = offsets[rows.start], offsets[rows.stop]
             neighbours = self._inside.take(kinds[first:end], axis=0)
             if end - first <= _BLOCK:
@@ -47,8 +48,20 @@ class ConvolutionalEncoder:
             else:
                 neighbours *= places[: end - first, None] + 1 + self._offsets
             inputs = {self._input: prepared[first:end], "neighbours": neighbours}
+            if has_attention:
+                inputs["lengths"] = _windows(lengths[rows])
             blocks.append(self._scorer.outputs(**inputs))
         scores, encoding = (
             blocks[0] if len(blocks) == 1 else map(np.vstack, zip(*blocks, strict=True))
         )
         return scores, encoding
+
+
+def _windows(lengths: np.ndarray) -> np.ndarray:
+    """The lengths of the runs of tokens that attend to each other."""
+    windows = [
+        min(length - first, ATTENTION_WINDOW)
+        for length in lengths.tolist()
+        for first in range(0, length, ATTENTION_WINDOW)
+    ]
+    return np.array(windows, dtype=np.int64)

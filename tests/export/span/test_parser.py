@@ -120,6 +120,21 @@ def test_the_evaluator_of_onnx_agrees(session, batch):
     assert_evaluator_agrees(golden_graph(), session, text=text_of(batch))
 
 
+def test_attention_among_sentences_of_every_length(tmp_path):
+    model = MODEL.with_name("medium.treefold")
+    words = list(chain.from_iterable(sentences(99)))
+    batch = [
+        *sentences(40),
+        words[:LIMIT],
+        *EDGES,
+        *([word] for word in words[:600]),
+        words[:70],
+    ]
+    succeed("export", model, "-o", tmp_path)
+    found = run(session_of(tmp_path / "parser.onnx"), text=text_of(batch))
+    assert_same(found, list(treefold.load(model).pipe(batch)))
+
+
 def test_function_tags(tmp_path):
     batch = sentences(30)
     out = run(exported(MODEL, tmp_path, "--function-tags"), text=text_of(batch))

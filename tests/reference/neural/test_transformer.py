@@ -103,3 +103,17 @@ def test_other_architectures_are_refused(change, cause, tmp_path):
 def test_a_folder_without_an_encoder_is_refused(tmp_path):
     with pytest.raises(InputError, match="cannot load the folder"):
         load(tmp_path)
+
+
+def test_a_unigram_model_finds_no_special_piece_in_a_word(tmp_path):
+    from tokenizers import Tokenizer, models, pre_tokenizers
+
+    special = ["<s>", "<pad>", "</s>", "<unk>"]
+    vocabulary = [(piece, 0.0) for piece in special] + [(piece, -5.0) for piece in "▁<>/sa"]
+    cutter = Tokenizer(models.Unigram(vocabulary, unk_id=3))
+    cutter.pre_tokenizer = pre_tokenizers.Metaspace()
+    cutter.add_special_tokens(special)
+    pieces = WordPieces(cutter.to_str().encode(), load(save_encoder(tmp_path)).settings(()))
+    for word in ("</s>", "a<s>"):
+        assert "".join(vocabulary[piece][0] for piece in pieces.of(word)) == f"▁{word}"
+    assert pieces.of("z") == (4, 3)

@@ -4,7 +4,7 @@ import pytest
 import treefold
 from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.tagging import neural as reference
-from treefold_runtime.neural import dense
+from treefold_runtime.neural import convolutional
 from treefold_runtime.tagging.neural import NeuralTagger
 from treefold_runtime.tagging.tokens import Tokens
 from treefold_trees.model.file import ModelFile
@@ -15,7 +15,7 @@ from treefold_trees.model.file import ModelFile
 def test_the_whole_graph_and_its_halves_give_the_encoding_of_the_reference(
     is_halved, is_hinted, golden, monkeypatch
 ):
-    monkeypatch.setattr(dense, "_BLOCK", 16)
+    monkeypatch.setattr(convolutional, "_BLOCK", 16)
     model = ModelFile.open(golden / "span" / "tuned.treefold")
     trees = list(treefold.read_trees(golden / "treebank.mrg"))[:12]
     # Some words are in the lexicon, and some are not.

@@ -58,6 +58,7 @@ FAMILY = Family(
     ),
     training_options=(
         Option("iterations", int, "Passes over the training data.", minimum=1),
+        Option("size", str, "The size of the network.", choices=("small", "medium")),
         Option("width", int, "The units in each layer of the encoder.", minimum=8, maximum=1024),
         Option("layers", int, "The encoder's layers that see context.", minimum=1, maximum=64),
     ),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from operator import mul
 from typing import Any, Protocol
 
-from treefold._families.span.long_sentences import parse_in_pieces
+from treefold._families.span.long_sentences import parse_in_fragments
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
@@ -41,4 +41,4 @@ class SpanEngine:
         is_small = sum(map(mul, lengths, lengths)) <= _MOST_CELLS
         if is_small and max(lengths) <= self._settings.longest_piece:
             return self._parser.parse(batch, settled)
-        return parse_in_pieces(self._parser.parse, batch, settled, self._settings, self._rules)
+        return parse_in_fragments(self._parser.parse, batch, settled, self._settings, self._rules)

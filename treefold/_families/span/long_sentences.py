@@ -1,4 +1,4 @@
-"""A chart is cubic in a sentence's length, so a very long sentence is parsed in pieces."""
+"""A chart is cubic in a sentence's length, so a very long sentence is parsed in fragments."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -13,12 +13,12 @@ from treefold_trees.settings.span import SpanOptions, SpanSettings
 from treefold_trees.tree import ROOT, Span, Tree, fold
 from treefold_trees.tree_batch import Analysis, TreeBatch
 
-# A piece is not cut shorter than this share of the longest, however good the place.
+# A fragment is not cut shorter than this share of the longest, however good the place.
 _SHORTEST_SHARE = 0.25
 _CELLS_A_GROUP = 500_000  # of the chart, which has a sentence's length squared
 
 
-def parse_in_pieces(
+def parse_in_fragments(
     parse: Callable[[Batch, SpanOptions], TreeBatch],
     batch: Batch,
     options: SpanOptions,
@@ -53,18 +53,22 @@ def parse_in_pieces(
         results = dict(zip((place for place, _ in short), analyse(short, options), strict=True))
         for place in set(range(len(lengths))) - results.keys():
             spans = list(pairwise(cuts(batch.tokens[place], constraints[place], settings)))
-            pieces = analyse([(place, span) for span in spans], replace(options, nbest=1, root=""))
+            fragments = analyse(
+                [(place, span) for span in spans], replace(options, nbest=1, root="")
+            )
             wide = {(i, j) for i, j in constraints[place] if j - i > settings.longest_piece}
             fallback_label = settings.chains[0][0]
-            tree = _joined([best.tree for best, *_ in pieces], wide, options.root, fallback_label)
-            score = sum(best.score for best, *_ in pieces)
+            tree = _joined(
+                [best.tree for best, *_ in fragments], wide, options.root, fallback_label
+            )
+            score = sum(best.score for best, *_ in fragments)
             results[place] = [Analysis(rules.mark(tree), score, fallback=True)]
         return TreeBatch.from_analyses([results[place] for place in range(len(lengths))])
 
 
 def cuts(tokens: Sequence[str], constraints: Collection[Span], settings: SpanSettings) -> list[int]:
-    """From 0 to the length. A constraint that fits in a piece is never cut, and a wider one is
-    made of whole pieces. Otherwise a piece ends after the last of its best kind of token.
+    """From 0 to the length. A constraint that fits in a fragment is never cut, and a wider one is
+    made of whole fragments. Otherwise a fragment ends after the last of its best kind of token.
     """
     longest = settings.longest_piece
     forced, entering = {0, len(tokens)}, [0] * (len(tokens) + 1)
@@ -93,11 +97,13 @@ def cuts(tokens: Sequence[str], constraints: Collection[Span], settings: SpanSet
     return found
 
 
-def _joined(pieces: Sequence[Tree], wide: Collection[Span], root: str, fallback_label: str) -> Tree:
-    """A phrase over several pieces takes the label of the first, unless it is the given root."""
+def _joined(
+    fragments: Sequence[Tree], wide: Collection[Span], root: str, fallback_label: str
+) -> Tree:
+    """A phrase over several fragments takes the label of the first, unless it is the given root."""
     nodes: list[Tree] = []
-    for piece in pieces:
-        nodes += _moved(piece, nodes[-1].span[1] if nodes else 0).children
+    for fragment in fragments:
+        nodes += _moved(fragment, nodes[-1].span[1] if nodes else 0).children
     whole = 0, nodes[-1].span[1]
     for start, end in sorted({*wide, *([whole] if root else [])}, key=lambda s: s[1] - s[0]):
         inside = [place for place, node in enumerate(nodes) if start <= node.span[0] < end]

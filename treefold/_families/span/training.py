@@ -1,6 +1,7 @@
 """Training a span parser: from gold trees, from a teacher too, or on a pretrained encoder."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from treefold._models.families import TrainingJob
@@ -11,6 +12,7 @@ from treefold._training.distillation import (
     label_text,
     pretrained_encoder,
 )
+from treefold._training.segmenter import learn_segmenter
 from treefold_export.span.scorers import export_scorers
 from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.neural.training_data import Example
@@ -30,23 +32,22 @@ def train(job: TrainingJob, model: ModelFile) -> None:
         raise InputError("--tagger does not apply: the span parser trains its own tagger")
     if job.preset != "tuned":
         raise InputError(f"the span parser has no {job.preset} preset: it follows no single paper")
-    if job.encoder and job.options.keys() & {"width", "layers"}:
+    if job.encoder and job.options.keys() & {"size", "width", "layers"}:
         raise InputError("a pretrained encoder has its own size, so it takes no width or layers")
-    small = presets.dense_encoder(
-        job.options.get("width", presets.WIDTH), job.options.get("layers", presets.LAYERS)
-    )
+    changes = {name: job.options[name] for name in job.options.keys() & {"width", "layers"}}
+    size = replace(presets.SIZES[job.options.get("size", "small")], **changes)
     gold = [example_of(tree) for tree in job.train]
-    shards = _taught(job, model, job.teacher, gold) if job.teacher else []
-    iterations = job.options.get("iterations")
+    learn_segmenter([each.words for each in gold], model, job.seed, job.checkpoints, job.progress)
     data = train_span(
         gold,
-        shards,
-        pretrained_encoder(job) or small,
+        _taught(job, model, job.teacher, gold) if job.teacher else [],
+        pretrained_encoder(job) or size,
         model,
-        iterations,
-        job.seed,
-        job.checkpoints,
-        job.progress,
+        vectors=job.vectors,
+        iterations=job.options.get("iterations"),
+        seed=job.seed,
+        checkpoints=job.checkpoints,
+        progress=job.progress,
     )
     export_neural_tagger(model, [word for word, _ in data.word_counts.most_common(_LEXICON_SIZE)])
     export_scorers(model)

@@ -16,6 +16,7 @@ from treefold_trees.model.manifest import Names, Offset, Positive, Templates
 from treefold_trees.words.word_forms import word_form
 
 UNKNOWN = 0  # the row of a value that a table does not list, and of a hint that is not given
+ATTENTION_WINDOW = 255  # the most tokens that attend to each other
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,17 @@ class Hint:
 
 @dataclass(frozen=True)
 class EncoderLayer:
+    """It reads the layer below at each offset, and after that its attention heads, if any."""
+
     offsets: tuple[Offset, ...]
     width: Positive
     residual: bool = False  # in training alone: the saved weights include the identity
+    kind: Literal["convolution", "attention"] = "convolution"
+    heads: Annotated[int, Meta(ge=0)] = 0
+
+    def __post_init__(self) -> None:
+        if (self.kind == "attention") != (self.heads > 0):
+            raise ValueError("an attention layer needs heads, and no other layer has them")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,12 +84,12 @@ class ConvolutionalSettings:
     tags: tuple[str, ...] = ()
 
     @property
-    def form_names(self) -> list[str]:
-        return [form.name for form in self.forms]
-
-    @property
     def width(self) -> int:
         return self.layers[-1].width
+
+    @property
+    def has_attention(self) -> bool:
+        return any(layer.kind == "attention" for layer in self.layers)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,9 +9,10 @@ from treefold_export.neural.transformer import TransformerGraph
 from treefold_export.ops.control import Step, always, block_bounds, in_blocks, loop
 from treefold_export.ops.tensor import Tensor, owners, ranges
 from treefold_reference.neural.convolutional import ConvolutionalEncoder
-from treefold_trees.settings.encoders import TransformerSettings
+from treefold_trees.settings.encoders import ATTENTION_WINDOW, TransformerSettings
 
 _BLOCK = 512  # tokens whose intermediate values fit in cache
+_BIT_LENGTHS = [length.bit_length() for length in range(ATTENTION_WINDOW + 1)]
 
 
 def table_rows(forms: Sequence[Tensor], tokens: Tensor, hints: int) -> Tensor:
@@ -21,6 +22,23 @@ def table_rows(forms: Sequence[Tensor], tokens: Tensor, hints: int) -> Tensor:
 
 
 def encode_convolutional(encoder: ConvolutionalEncoder, forms: Tensor, offsets: Tensor) -> Tensor:
+    if not encoder.attentions:
+        return _in_blocks(encoder, forms, offsets, block_bounds(offsets, _BLOCK))
+    # Attention pads the sentences of a block, so they should be of about one length.
+    lengths, order = offsets.differences().sort()
+    tokens, _ = ranges(offsets[order], lengths)
+    offsets = lengths.offsets()
+    # No sentence is twice as long as another of its block. Both terms only ever rise.
+    blocks = offsets[:-1] // _BLOCK + offsets.like(_BIT_LENGTHS)[lengths]
+    bounds = (blocks > blocks.previous(-1)).places().join(blocks.size().vector())
+    encoding = _in_blocks(encoder, forms.rows(tokens), offsets, bounds)
+    return encoding.rows(tokens.with_values(tokens, tokens.size().range()))
+
+
+def _in_blocks(
+    encoder: ConvolutionalEncoder, forms: Tensor, offsets: Tensor, bounds: Tensor
+) -> Tensor:
+    """`bounds` says which sentence starts each block."""
     reach = encoder.settings.reach
     steps = np.arange(-reach, reach + 1)
     # Row (reach + 1) × before + after has 1 on the steps that stay inside the sentence.
@@ -31,13 +49,17 @@ def encode_convolutional(encoder: ConvolutionalEncoder, forms: Tensor, offsets: 
     kinds = (places - offsets[sentence]).at_most(reach) * (reach + 1)
     kinds += (offsets[1:][sentence] - places - 1).at_most(reach)
 
-    def encode(first: Tensor, end: Tensor) -> list[Tensor]:
+    def encode(first_sentence: Tensor, end_sentence: Tensor) -> list[Tensor]:
+        first, end = offsets.rows(first_sentence), offsets.rows(end_sentence)
         neighbours = inside.rows(kinds[first:end]) * ((end - first).range().column() + (steps + 1))
+        lengths = None
+        if encoder.attentions:
+            lengths = offsets[first_sentence : end_sentence + 1].differences()
         vectors = word_vectors(forms.graph, encoder, forms[first:end].name)
-        name = in_context(forms.graph, encoder, vectors, neighbours.name)
+        name = in_context(forms.graph, encoder, vectors, neighbours.name, lengths)
         return [Tensor(forms.graph, name, np.uint8)]
 
-    return in_blocks(offsets[block_bounds(offsets, _BLOCK)], encode)[0]
+    return in_blocks(bounds, encode)[0]
 
 
 def encode_pieces(

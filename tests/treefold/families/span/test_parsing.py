@@ -6,6 +6,7 @@ import pytest
 
 import treefold
 from treefold._families.span.long_sentences import cuts
+from treefold._parser import loaded_model
 from treefold_reference.span.presets import SMALL
 
 WORDS = "The old man saw the dog in the park with a telescope .".split()  # noqa: SIM905
@@ -147,11 +148,13 @@ def test_a_batch_too_large_for_one_chart_gives_the_same_parses(golden, monkeypat
         parses = [each for parse in parser.pipe(sentences) for each in parse.nbest]
         return [(str(p), p.score, p.fallback, [n.probability for n in p.walk()]) for p in parses]
 
-    together, sizes, parse = results(), [], parser._engine._parser.parse
+    together, sizes, parse = results(), [], loaded_model(parser).engine._parser.parse
     monkeypatch.setattr("treefold._families.span.engine._MOST_CELLS", 1000)
     monkeypatch.setattr("treefold._families.span.long_sentences._CELLS_A_GROUP", 1000)
     monkeypatch.setattr(
-        parser._engine._parser, "parse", lambda b, o: sizes.append(len(b.tokens)) or parse(b, o)
+        loaded_model(parser).engine._parser,
+        "parse",
+        lambda b, o: sizes.append(len(b.tokens)) or parse(b, o),
     )
     assert results() == together
     assert len(sizes) > 1

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 import treefold
 from tests.encoders import save_encoder
 from treefold._cli.group import cli
+from treefold._parser import loaded_model
 from treefold._training import distillation
 from treefold._training.run import Training
 from treefold_reference.span import presets
@@ -27,8 +28,7 @@ class Stop(Exception):
 
 @pytest.fixture(autouse=True)
 def small_networks(monkeypatch):
-    monkeypatch.setattr(presets, "WIDTH", 32)
-    monkeypatch.setattr(presets, "LAYERS", 2)
+    monkeypatch.setitem(presets.SIZES, "small", replace(presets.SIZES["small"], width=32, layers=2))
     monkeypatch.setattr(presets, "LARGE", replace(presets.LARGE, span_width=16, label_width=16))
 
 
@@ -104,6 +104,54 @@ def test_the_encoder_has_the_size_that_is_asked_for(treebank, tmp_path):
     assert_engines_agree(model, [tree.words for tree in treefold.read_trees(treebank)][:5])
 
 
+def test_the_medium_size_has_attention_and_needs_numpy_alone(treebank, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    model = tmp_path / "m.treefold"
+    parser = treefold.train("span", treebank, model, iterations=2, size="medium", width=18)
+    kinds = [layer["kind"] for layer in parser.manifest["tagger"]["layers"]]
+    assert (len(kinds), kinds.count("attention")) == (12, 3)
+    assert_engines_agree(model, [tree.words for tree in treefold.read_trees(treebank)][:5])
+
+
+def test_pretrained_vectors_list_their_own_words_too(treebank, tmp_path):
+    vectors, model = save_encoder(tmp_path / "tiny"), tmp_path / "m.treefold"
+    assert_resumes(treebank, tmp_path, lambda _, done: done > 600, vectors=vectors)
+    parser = treefold.train("span", treebank, model, iterations=1, vectors=vectors)
+    assert parser.manifest["training"]["vectors"] == "tiny"
+    assert "m" in loaded_model(parser).file.strings("tagger/folded")
+    assert_engines_agree(model, [["the", "m", "mm"]])
+
+
+def test_the_learning_rate_suits_the_encoder_unless_it_is_given(treebank, tmp_path):
+    def trained(**settings):
+        output = tmp_path / "m.treefold"
+        parser = treefold.train("span", treebank, output, iterations=1, **settings)
+        return parser.manifest["training"]["learning_rate"], parser.parse("the cat").score
+
+    encoder = save_encoder(tmp_path / "tiny")
+    usual, given = trained(encoder=encoder), trained(encoder=encoder, learning_rate=0.01)
+    assert (usual[0], given[0]) == (0.0003, 0.01)
+    assert usual[1] != given[1]
+    base = save_encoder(tmp_path / "base", hidden_size=768, num_hidden_layers=1)
+    assert distillation.load_pretrained(str(base), 1).learning_rate == 0.0001
+
+
+def test_kept_labels_serve_later_runs_of_the_same_teacher_alone(
+    treebank, teaching, golden, tmp_path
+):
+    def shards_after(**settings):
+        output, labels = tmp_path / "m.treefold", tmp_path / "labels"
+        treefold.train("span", treebank, output, iterations=1, labels=labels, **teaching | settings)
+        return {path: path.stat().st_mtime_ns for path in labels.iterdir()}
+
+    first = shards_after()
+    assert shards_after(width=16) == first
+    assert len(shards_after(teacher=golden / "cascade" / "tuned.treefold")) == 2 * len(first)
+    min(first).write_text("[[")
+    with pytest.raises(treefold.InputError, match=f"{min(first).name}: these labels are damaged"):
+        shards_after()
+
+
 def test_a_pretrained_encoder_cannot_be_resized(treebank, tmp_path):
     encoder = save_encoder(tmp_path / "tiny")
     with pytest.raises(treefold.InputError, match="takes no width or layers"):
@@ -119,7 +167,7 @@ def test_a_student_learns_the_words_of_the_text(treebank, teaching, tmp_path):
     parser = treefold.train("span", treebank, tmp_path / "m.treefold", iterations=8, **teaching)
     taught = treefold.load(teaching["teacher"]).parse("The zebra slept.")
     assert parser.parse("The zebra slept.") == taught
-    assert "zebra" in parser._model.strings("tagger/folded")
+    assert "zebra" in loaded_model(parser).file.strings("tagger/folded")
     record = parser.manifest["training"]
     assert record["teacher"]["file"] == "tuned.treefold"
     assert (record["text"]["files"], record["text"]["labels"]) == (["text.txt"], "model-labelled")
@@ -161,6 +209,12 @@ def test_the_command_takes_several_texts_and_any_penn_parser_as_teacher(
         ("span", {"teacher": "cascade", "text": "absent.txt"}, "absent.txt: no such file"),
         ("span", {"teacher": "ccg", "text": __file__}, "must give Penn-style trees"),
         ("span", {"preset": "paper"}, "has no paper preset"),
+        ("span", {"labels": "kept"}, "give a teacher and text too"),
+        ("span", {"learning_rate": 0.001}, "that of a pretrained encoder"),
+        ("span", {"encoder": "any", "learning_rate": 3}, "between 0 and 1"),
+        ("span", {"encoder": "any", "vectors": "any"}, "has its own"),
+        ("span", {"size": "huge"}, "small, medium"),
+        ("window", {"vectors": "any"}, "takes no pretrained vectors"),
         ("window", {"encoder": "any"}, "takes no encoder"),
     ],
 )
