@@ -3,7 +3,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tests.chains import enumerate_sequences, random_chain, random_edges
+from tests.chains import enumerate_sequences, random_chain, random_edges, score
 from treefold_reference.linear import chain_crf
 from treefold_runtime.chain.layout import Edges
 from treefold_runtime.chain.normaliser import log_normalisers
@@ -84,7 +84,7 @@ def test_top_paths_leave_out_what_scores_below_the_lowest(enumerated):
         (row, labels)
         for row, each in enumerate(everything)
         for labels, _ in each[:3]
-        if chain_crf.score(chains[row], labels) >= 2
+        if score(chains[row], labels) >= 2
     ]
 
 

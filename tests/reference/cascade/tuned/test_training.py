@@ -3,6 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from tests.chains import score
 from tests.gradients import assert_gradient
 from treefold_reference.cascade.tuned.examples import Example, ExampleMaker, count_forms
 from treefold_reference.cascade.tuned.network import DenseNetwork
@@ -85,7 +86,7 @@ def test_the_batched_loss_is_that_of_the_rounded_model_sentence_by_sentence(untr
         for leaf, tag in zip(leaves, tags, strict=True):
             leaf.label = leaf.head_token.label = tag
         scored += [(parser.bio.constrain(chain_of(each, n)), labels) for each, n, labels in levels]
-        plain += sum(chain_crf.log_partition(c) - chain_crf.score(c, y) for c, y in scored)
+        plain += sum(chain_crf.log_partition(c) - score(c, y) for c, y in scored)
     assert plain == pytest.approx(result.loss, rel=1e-3)
 
 
