@@ -15,7 +15,13 @@ PROSE = "\n\n".join([MARKUP, *golden_texts()]).replace("\r", "\n").replace("\0",
 SIXTY_WORDS = (
     "The ferry that left at noon " + "carried the mail to the island and " * 7 + "sank in the bay."
 )
-LOOKING = [("write", SIXTY_WORDS), ("sight",), ("press", "Enlarge"), ("press", "See whole")]
+LOOKING = [
+    ("write", SIXTY_WORDS),
+    ("sight",),
+    ("press", "Enlarge"),
+    ("press", "See whole"),
+    ("touch",),
+]
 STEPS = {
     "typed": ("type", "We left."),
     "explained": ("explain", "NP", "hover"),
@@ -81,10 +87,11 @@ def test_a_label_explains_itself(visits, seen):
 
 @pytest.mark.parametrize(("device", "width"), [(0, 1100), (1, 375)])
 def test_a_long_tree_is_seen_whole_and_then_enlarged(visits, device, width):
-    whole, enlarged, again = visits[device]["results"][-3:]
+    whole, enlarged, again, touched = visits[device]["results"][-4:]
     assert whole["seen"] == whole["all"] == again["seen"]
     assert whole["scale"] < 0.7 < enlarged["scale"]
-    assert enlarged["words"] > 2
+    assert min(enlarged["words"], touched["words"]) > 2
+    assert touched["scale"] == enlarged["scale"]
     assert whole["pageWidth"] == enlarged["pageWidth"] == width
 
 

@@ -70,6 +70,7 @@ const STEPS = {
   },
   sight,
   press: (page, name) => press(page, name).then(() => sight(page)),
+  touch: (page) => page.locator(".view").first().click().then(() => sight(page)),
   more: (page) => press(page, "Show more").then(() => page.locator(".brackets").allTextContents()),
   async explain(page, label, gesture) {
     await page.locator("svg text").getByText(label, { exact: true }).first()[gesture]();
