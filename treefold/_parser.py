@@ -246,10 +246,6 @@ class Parser:
         model = self._loaded
         return f"<Parser {model.family.name} ({model.engine_name}) from {model.file.source}>"
 
-    # The former fields, until their last users call `loaded_model`.
-    _model = property(lambda self: self._loaded.file)
-    _engine = property(lambda self: self._loaded.engine)
-
     def _check_takes(self, constraints: object) -> None:
         family = self._loaded.family
         if constraints is not None and not family.takes_constraints:
