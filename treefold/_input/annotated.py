@@ -32,7 +32,7 @@ def read_tagged(lines: Iterable[str], source: str) -> Iterator[Sentence]:
                 raise input_error(source, number, f"expected word/TAG but found {item[:40]!r}")
             words.append(word)
             tags.append(tag)
-        yield Sentence(words, line, 0, number, source, tags)
+        yield Sentence(words, line, line=number, source=source, tags=tags)
 
 
 def read_conllu(lines: Iterable[str], source: str) -> Iterator[Sentence]:
@@ -69,7 +69,7 @@ def read_penn(lines: Iterable[str], source: str) -> Iterator[Sentence]:
     for located in parse_lines(lines, source):
         if located.rank == 1:
             tree = normalise(with_root(located.tree))
-            yield Sentence(list(tree.words), None, 0, located.line, source, list(tree.tags))
+            yield Sentence(tree.words, line=located.line, source=source, tags=tree.tags)
 
 
 def _conllu_row(text: str, number: int, source: str) -> list[str]:
@@ -90,4 +90,6 @@ def _conllu_sentence(
 ) -> Sentence:
     tags = [row[_XPOS] for row in words]
     forms = [row[_FORM] for row in words]
-    return Sentence(forms, None, 0, line, source, None if "_" in tags else tags, conllu=kept)
+    return Sentence(
+        forms, line=line, source=source, tags=None if "_" in tags else tags, conllu=kept
+    )

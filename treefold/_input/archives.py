@@ -3,25 +3,17 @@
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
-from defusedxml import DefusedXmlException
-
-from treefold_trees.errors import input_error
+from treefold_trees.errors import InputError, input_error
 from treefold_trees.io.decoding import Source
 
 MOST_UNPACKED_BYTES = 200_000_000
 
-# zipfile raises RuntimeError for a password, or for a way of packing that it does not know.
+# What zipfile, the XML parsers and openpyxl raise for bad data. A password gives RuntimeError.
 _DAMAGE = (
-    BadZipFile,
-    zlib.error,
-    EOFError,
-    RuntimeError,
-    KeyError,
-    ParseError,
-    DefusedXmlException,
+    *(BadZipFile, zlib.error, EOFError, RuntimeError),
+    *(SyntaxError, LookupError, ValueError, TypeError),
 )
 
 
@@ -38,7 +30,9 @@ def open_archive(path: Source, kind: str) -> Iterator[ZipFile]:
                 raise input_error(path, None, f"{cause} and {limit}; save it as text or CSV")
             yield archive
     except OSError as error:
-        raise input_error(path, None, (error.strerror or str(error)).lower()) from None
+        raise input_error(path, None, (error.strerror or unreadable(kind)).lower()) from None
+    except InputError:
+        raise
     except _DAMAGE:
         raise input_error(path, None, unreadable(kind)) from None
 

@@ -105,14 +105,16 @@ class _LooselyQuoted:
     def rows(self) -> Iterator[Row]:
         while rest := self._next_line():
             self._line += 1
-            first, cells, parted = self._line, list[str](), rest.strip("\r\n")
-            while parted:
-                cell, parted, rest = self._cell(rest, len(cells))
+            first = self._line
+            cells: list[str] = []
+            has_more = bool(rest.strip("\r\n"))
+            while has_more:
+                cell, has_more, rest = self._cell(rest, len(cells))
                 cells.append(cell)
             yield Row(first, cells, self._delimiter)
 
-    def _cell(self, text: str, column: int) -> tuple[str, str, str]:
-        """The cell that starts the text, the delimiter after it if any, and the rest of the row."""
+    def _cell(self, text: str, column: int) -> tuple[str, bool, str]:
+        """The cell that starts the text, whether another follows, and the rest of the row."""
         quoted = _QUOTED.match(text)
         if not quoted and text.startswith('"') and _STILL_OPEN.fullmatch(text, 1):
             quoted = self._over_lines(text, column)
@@ -123,7 +125,7 @@ class _LooselyQuoted:
         elif '"' in cell:
             self._is_quoting = False
         inside = quoted[1].replace('""', '"') if quoted else ""
-        return inside + cell.rstrip("\r\n"), parted, rest
+        return inside + cell.rstrip("\r\n"), bool(parted), rest
 
     def _over_lines(self, text: str, column: int) -> re.Match[str] | None:
         """The quoted cell that opens the text, if a later line closes it."""

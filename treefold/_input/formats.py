@@ -78,7 +78,8 @@ def read_pieces(
     if kind in _PROSE_FORMATS and not html:
         return prose_pieces(watched(blocks, source), source, tokeniser, size, kind == "paragraphs")
     if kind in ("lines", "tokens"):
-        return _line_pieces(blocks if html else watched(blocks, source), kind, source, html, size)
+        blocks = blocks if html else watched(blocks, source, takes_html=kind == "lines")
+        return _line_pieces(blocks, kind, source, html, size)
     if kind in _ANNOTATED:
         runs = _runs_of_lines(blocks, lambda lines: _ANNOTATED[kind](lines, source), size)
     else:

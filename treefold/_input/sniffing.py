@@ -40,15 +40,23 @@ _SIGNS = {
 }
 
 
-def watched(blocks: Iterable[str], source: str) -> Iterator[str]:
+def watched(blocks: Iterable[str], source: str, takes_html: bool = True) -> Iterator[str]:
     """The same blocks, with one warning if their start looks like another format."""
     sample = ""
     blocks = iter(blocks)
     for block in blocks:
         sample += block[: _SAMPLE - len(sample)]
-        if likely := likely_format(sample, source):
+        likely = likely_format(sample, source)
+        if not likely and takes_html and ("<" in sample or "&" in sample):
+            from treefold._text.markup import holds_html
+
+            likely = "html" if holds_html(sample) else None
+        if likely:
             cause = f"this looks like {_NAMES[likely]} but is read as plain text"
-            way = "use --html to take its tags out" if likely == "html" else f"use --input {likely}"
+            for_html = (
+                "use --html to take its tags out" if takes_html else "take its tags out first"
+            )
+            way = for_html if likely == "html" else f"use --input {likely}"
             warnings.warn(f"{source}: {cause}; {way}", stacklevel=2)
         yield block
         if likely or len(sample) == _SAMPLE:
@@ -72,10 +80,6 @@ def likely_format(sample: str, name: str) -> str | None:
     for delimiter in "\t,;":
         if delimiter in sample and _is_table(sample, delimiter):
             return "tsv" if delimiter == "\t" else "csv"
-    if not signs and ("<" in sample or "&" in sample):
-        from treefold._text.markup import holds_html
-
-        return "html" if holds_html(sample) else None
     return signs[0] if signs else None
 
 

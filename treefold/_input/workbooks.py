@@ -7,11 +7,12 @@ from contextlib import closing
 from functools import cache
 from itertools import chain, islice
 from typing import Any
+from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from openpyxl.utils.escape import unescape
 
-from treefold._input.archives import open_archive, unreadable
+from treefold._input.archives import open_archive
 from treefold._input.records import Fields
 from treefold._input.tables import MOST_TITLE_ROWS, Row, find_header, records_below
 from treefold._text.sentence import Record
@@ -23,9 +24,9 @@ def read_workbook(path: Source, fields: Fields) -> Iterator[Record]:
     """The records of every sheet that has the field. A warning names each other sheet in use."""
     source = source_name(path)
     with open_archive(path, "xlsx") as archive:
-        book = _load(archive.fp, source, data_only=False)
+        book = _load(archive, data_only=False)
         # openpyxl gives either formulas or their results, and most workbooks have no formula.
-        results = cache(lambda: _load(archive.fp, source, data_only=True))
+        results = cache(lambda: _load(archive, data_only=True))
         is_alone = len(book.worksheets) == 1
         number = 0
         unread: list[InputError] = []
@@ -55,22 +56,19 @@ def read_workbook(path: Source, fields: Fields) -> Iterator[Record]:
         warnings.warn(f"{reason}; it is not read", stacklevel=2)
 
 
-def _load(stream: Any, source: str, *, data_only: bool) -> Any:
+def _load(archive: ZipFile, *, data_only: bool) -> Any:
     # openpyxl warns of styles and extensions that it would lose in saving.
     warnings.filterwarnings("ignore", module=r"openpyxl\.")
-    try:
-        return load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
-    except (OSError, ValueError, TypeError, LookupError):
-        raise input_error(source, None, unreadable("xlsx")) from None
+    return load_workbook(archive.fp, read_only=True, data_only=data_only, keep_links=False)
 
 
 def _rows(sheet: Any, results: Callable[[], Any], source: str) -> Generator[Row, None, None]:
     """The rows that are not empty, with each formula's result in its place."""
     computed = None
-    for line, cells in _numbered(sheet, source):
+    for line, cells in _numbered(sheet):
         values = [cell.value for cell in cells]
         if any(cell.data_type == "f" for cell in cells):
-            computed = computed or _numbered(results()[sheet.title], source)
+            computed = computed or _numbered(results()[sheet.title])
             saved = next(row for number, row in computed if number == line)
             values = [cell.value for cell in saved]
             for formula, result in zip(cells, saved, strict=True):
@@ -82,12 +80,9 @@ def _rows(sheet: Any, results: Callable[[], Any], source: str) -> Generator[Row,
             yield row._replace(cells=row.cells[: len(row.names)])
 
 
-def _numbered(sheet: Any, source: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
+def _numbered(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
     sheet.reset_dimensions()  # some programs state too small a size, which would hide rows
-    try:
-        yield from enumerate(sheet.iter_rows(), 1)
-    except (ValueError, TypeError, LookupError):
-        raise input_error(source, None, unreadable("xlsx")) from None
+    return enumerate(sheet.iter_rows(), 1)
 
 
 def _text(value: object) -> str:

@@ -61,8 +61,10 @@ class _Details(Mapping[str, Any]):
 
 def _penn(answers: Sequence[Answer], first_number: int) -> str:
     parsed = answers[0][0]
-    if len(answers) == len(parsed.trees) == len(parsed.tokens) > 1 == len(dict(answers)):
-        return "\n".join(parsed.bracketed()) + "\n"  # the usual batch: one tree a sentence
+    is_one_batch = len(dict(answers)) == 1 and len(answers) == len(parsed.tokens)
+    has_one_tree_each = len(parsed.trees) == len(parsed.tokens)
+    if is_one_batch and has_one_tree_each and parsed.tokens[0]:  # only a lone sentence is empty
+        return "\n".join(parsed.bracketed()) + "\n"
     lines = []
     for parsed, index in answers:
         trees = parsed.bracketed()

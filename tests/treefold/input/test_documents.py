@@ -141,7 +141,10 @@ def test_a_damaged_file_is_refused_or_read_whole(tmp_path, kind):
             assert f"a.{kind}" in str(error)
 
 
-def test_entities_that_a_document_defines_are_refused(tmp_path):
-    content = '<!DOCTYPE d [<!ENTITY a "owl">]><d><text><p>&a;</p></text></d>'
+@pytest.mark.parametrize(
+    "start", ['<!DOCTYPE d [<!ENTITY a "b">]>', '<?xml version="1.0" encoding="x"?>']
+)
+def test_xml_that_no_word_processor_writes_is_refused(tmp_path, start):
+    content = f"{start}<d><text><p>Owls</p></text></d>"
     with pytest.raises(InputError, match="not a readable"):
         read(write_archive(tmp_path / "a.odt", {"content.xml": content}))

@@ -297,6 +297,11 @@ def test_html_read_as_prose_draws_a_warning(read, content):
 
 
 @pytest.mark.filterwarnings("error")
+def test_an_entity_among_tokens_draws_no_warning(read):
+    assert shown(read("Salt &amp; fat\n", "tokens")) == "Salt &amp; fat"
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "content",
     [
