@@ -55,7 +55,7 @@ def coverage(pipeline: Pipeline, file: Path, shards: Sequence[Path]) -> Coverage
     given = (
         sentence.tokens
         for _, task in pipeline.tasks([file])
-        for sentence in sentences_of(task.piece, model.tokeniser)
+        for sentence in sentences_of(task.chunk, model.tokeniser)
     )
     if not shards:
         is_empty = not any(given)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from treefold._engine.batching import CHARACTERS_A_TOKEN, Answer, Request, batches, refusal
 from treefold._engine.loaded import LoadedModel
-from treefold._input.formats import Piece, count_sentences, read_pieces, record_size, sentences_of
+from treefold._input.formats import Chunk, count_sentences, read_chunks, record_size, sentences_of
 from treefold._input.records import Fields
 from treefold._output.formats import writer
 from treefold._parallel.workers import ordered_map
@@ -24,15 +24,15 @@ _DEFAULT_FIELDS = Fields()
 
 
 class Task(NamedTuple):
-    piece: Piece
+    chunk: Chunk
     first_number: int  # of its first sentence; counted only for the formats that show it
     eager: bool  # whether someone is waiting for its first tree
 
     @property
     def characters(self) -> int:
-        tokens = sum(len(sentence.tokens) or 1 for sentence in self.piece.sentences)
-        records = sum(map(record_size, self.piece.records))
-        return len(self.piece.text) + CHARACTERS_A_TOKEN * tokens + records
+        tokens = sum(len(sentence.tokens) or 1 for sentence in self.chunk.sentences)
+        records = sum(map(record_size, self.chunk.records))
+        return len(self.chunk.text) + CHARACTERS_A_TOKEN * tokens + records
 
 
 class Output(NamedTuple):
@@ -73,13 +73,13 @@ class Pipeline:
     def tasks(
         self, sources: Iterable[Source], size: int | None = None
     ) -> Iterator[tuple[int, Task]]:
-        """Each source's index with each of its pieces, of at most about `size` characters."""
+        """Each source's index with each of its chunks, of at most about `size` characters."""
         tokeniser = self.model.tokeniser
-        # A little under a batch, or most pieces would leave a small second batch over.
+        # A little under a batch, or most chunks would leave a small second batch over.
         size = min(size or sys.maxsize, self.model.batch_tokens * (CHARACTERS_A_TOKEN - 1))
         number, eager = 1, True
         for index, source in enumerate(sources):
-            for piece in read_pieces(
+            for chunk in read_chunks(
                 source,
                 self.input_format,
                 tokeniser,
@@ -89,10 +89,10 @@ class Pipeline:
                 pass_bad_records=self.passes_bad_records,
                 size=size,
             ):
-                yield index, Task(piece, number, eager)
+                yield index, Task(chunk, number, eager)
                 eager = False
                 if self.numbers_sentences:
-                    number += count_sentences(piece, tokeniser)
+                    number += count_sentences(chunk, tokeniser)
 
     def __call__(self, task: Task) -> list[Output]:
         return list(self._outputs(task))
@@ -110,7 +110,7 @@ class Pipeline:
         """Each batch's answers, one a sentence, and its warnings."""
         answerer = self.model.answerer()
         budgets = chain(_FIRST_BATCH_TOKENS if task.eager else (), repeat(self.model.batch_tokens))
-        sentences = sentences_of(task.piece, self.model.tokeniser)
+        sentences = sentences_of(task.chunk, self.model.tokeniser)
         requests = [Request(s.tokens, s.tags if self.keep_tags else None, (), s) for s in sentences]
         fits = not task.eager and sum(len(s.tokens) for s in sentences) <= self.model.batch_tokens
         for batch in [requests] if fits else batches(requests, _length, budgets):

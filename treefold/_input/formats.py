@@ -1,7 +1,7 @@
 """Reading every input format as a stream of sentences.
 
-Reading has two steps, so that workers can do the costly one: `read_pieces` cuts a source into
-independent pieces, and `sentences_of` tokenises one.
+Reading has two steps, so that workers can do the costly one: `read_chunks` cuts a source into
+independent chunks, and `sentences_of` tokenises one.
 """
 
 import warnings
@@ -34,7 +34,7 @@ _ANNOTATED = {"tagged": read_tagged, "conllu": read_conllu, "penn": read_penn}
 Item = TypeVar("Item")
 
 
-class Piece(NamedTuple):
+class Chunk(NamedTuple):
     """At least one whole sentence of a source."""
 
     text: str
@@ -55,7 +55,7 @@ def format_of(path: Source, usual: str) -> str:
     return suffix if suffix in _FORMATS_BY_SUFFIX else usual
 
 
-def read_pieces(
+def read_chunks(
     path: Source,
     input_format: str,
     tokeniser: Tokeniser,
@@ -65,21 +65,21 @@ def read_pieces(
     html: bool = False,
     pass_bad_records: bool = False,
     size: int = 1 << 16,
-) -> Iterator[Piece]:
-    """Pieces of about `size` characters or fewer, each as soon as its input has arrived."""
+) -> Iterator[Chunk]:
+    """Chunks of about `size` characters or fewer, each as soon as its input has arrived."""
     if input_format not in INPUT_FORMATS:
         raise InputError(f"unknown input format {input_format!r}: use {', '.join(INPUT_FORMATS)}")
     source, kind = source_name(path), format_of(path, input_format)
     if kind in RECORD_FORMATS:
         records = _record_runs(path, kind, encoding, fields or Fields(), size)
         records = _checked(records, source, html, pass_bad_records)
-        return (Piece("", kind, source, run[0].line, records=run, html=html) for run in records)
+        return (Chunk("", kind, source, run[0].line, records=run, html=html) for run in records)
     blocks = read_blocks(path, encoding, whole_lines=kind not in _PROSE_FORMATS)
     if kind in _PROSE_FORMATS and not html:
-        return prose_pieces(watched(blocks, source), source, tokeniser, size, kind == "paragraphs")
+        return prose_chunks(watched(blocks, source), source, tokeniser, size, kind == "paragraphs")
     if kind in ("lines", "tokens"):
         blocks = blocks if html else watched(blocks, source, takes_html=kind == "lines")
-        return _line_pieces(blocks, kind, source, html, size)
+        return _line_chunks(blocks, kind, source, html, size)
     if kind in _ANNOTATED:
         runs = _runs_of_lines(blocks, lambda lines: _ANNOTATED[kind](lines, source), size)
     else:
@@ -88,36 +88,36 @@ def read_pieces(
         else:
             sentences = _of_markup("".join(blocks), kind, source, tokeniser)
         runs = _runs(sentences, lambda sentence: len(sentence.text or ""), size)
-    return (Piece("", kind, source, run[0].line, sentences=run) for run in runs)
+    return (Chunk("", kind, source, run[0].line, sentences=run) for run in runs)
 
 
-def sentences_of(piece: Piece, tokeniser: Tokeniser) -> list[Sentence]:
-    """The sentences of a piece. A blank line or an empty record is one without tokens."""
-    if piece.sentences:
-        return list(piece.sentences)
-    if piece.records:
-        by_record = tokeniser.split_all([record.text for record in piece.records], html=piece.html)
-        pairs = zip(piece.records, by_record, strict=True)
-        return [each for record, own in pairs for each in _of_record(record, own, piece.source)]
-    source = piece.source
-    if piece.spans:
-        return tokeniser.sentences_at(piece.text, piece.spans, piece.offset, piece.line, source)
-    texts = piece.text[:-1].split("\n")
-    lines = enumerate(texts, piece.line)
-    if piece.html:
+def sentences_of(chunk: Chunk, tokeniser: Tokeniser) -> list[Sentence]:
+    """The sentences of a chunk. A blank line or an empty record is one without tokens."""
+    if chunk.sentences:
+        return list(chunk.sentences)
+    if chunk.records:
+        by_record = tokeniser.split_all([record.text for record in chunk.records], html=chunk.html)
+        pairs = zip(chunk.records, by_record, strict=True)
+        return [each for record, own in pairs for each in _of_record(record, own, chunk.source)]
+    source = chunk.source
+    if chunk.spans:
+        return tokeniser.sentences_at(chunk.text, chunk.spans, chunk.offset, chunk.line, source)
+    texts = chunk.text[:-1].split("\n")
+    lines = enumerate(texts, chunk.line)
+    if chunk.html:
         return [_of_html_line(text, number, source, tokeniser) for number, text in lines]
-    if piece.format == "lines":
-        return tokeniser.sentences_on_lines(texts, piece.line, source)
+    if chunk.format == "lines":
+        return tokeniser.sentences_on_lines(texts, chunk.line, source)
     return [Sentence(split_tokens(text), text, 0, number, source) for number, text in lines]
 
 
-def count_sentences(piece: Piece, tokeniser: Tokeniser) -> int:
+def count_sentences(chunk: Chunk, tokeniser: Tokeniser) -> int:
     """As many as `sentences_of` gives, and where it can, without the cost of tokenising."""
-    if piece.records and piece.html:
-        return len(sentences_of(piece, tokeniser))
-    if piece.records:
-        return sum(len(tokeniser.spans(record.text)) or 1 for record in piece.records)
-    return len(piece.spans) or len(piece.sentences) or piece.text.count("\n")
+    if chunk.records and chunk.html:
+        return len(sentences_of(chunk, tokeniser))
+    if chunk.records:
+        return sum(len(tokeniser.spans(record.text)) or 1 for record in chunk.records)
+    return len(chunk.spans) or len(chunk.sentences) or chunk.text.count("\n")
 
 
 def record_size(record: Record) -> int:
@@ -207,13 +207,13 @@ def _of_html_line(text: str, number: int, source: str, tokeniser: Tokeniser) -> 
     return replace(sentence, line=number, source=source, places=places)
 
 
-def prose_pieces(
+def prose_chunks(
     blocks: Iterable[str], source: str, tokeniser: Tokeniser, size: int, paragraphs: bool = False
-) -> Iterator[Piece]:
-    """Pieces of prose that arrives in blocks. Where the blocks end makes no difference."""
+) -> Iterator[Chunk]:
+    """Chunks of prose that arrives in blocks. Where the blocks end makes no difference."""
     if isinstance(tokeniser, LearnedTokeniser):  # it needs the words before a sentence too
         for each in tokeniser.stream(_with_end(blocks, size), paragraphs):
-            yield Piece(each.text, "text", source, each.line, each.offset, each.spans)
+            yield Chunk(each.text, "text", source, each.line, each.offset, each.spans)
         return
     text, line, offset = "", 1, 0
     for block, complete in _with_end(blocks, size):
@@ -221,7 +221,7 @@ def prose_pieces(
         spans = tokeniser.spans(text, paragraphs=paragraphs, complete=complete)
         done = spans[-1][1] if spans else 0
         if spans:
-            yield Piece(text[:done], "text", source, line, offset, spans)
+            yield Chunk(text[:done], "text", source, line, offset, spans)
         rest = text[done:].lstrip()
         line += text.count("\n", 0, len(text) - len(rest))
         offset += len(text) - len(rest)
@@ -246,16 +246,16 @@ def _even_slices(length: int, size: int) -> Iterator[tuple[int, int]]:
     return ((length * part // parts, length * (part + 1) // parts) for part in range(parts))
 
 
-def _line_pieces(
+def _line_chunks(
     blocks: Iterable[str], input_format: str, source: str, html: bool, size: int
-) -> Iterator[Piece]:
+) -> Iterator[Chunk]:
     line = 1
     for block in blocks:
         start = 0
         for _, goal in _even_slices(len(block), size):
             if goal > start:
                 text = block[start : block.index("\n", goal - 1) + 1]
-                yield Piece(text, input_format, source, line, html=html)
+                yield Chunk(text, input_format, source, line, html=html)
                 line += text.count("\n")
                 start += len(text)
 

@@ -20,7 +20,7 @@ def test_each_warning_is_one_line_and_is_given_once(jobs, monkeypatch, tmp_path)
 
     def warning_outputs(self, task):
         warnings.warn("the same\nevery time", stacklevel=1)
-        warnings.warn(f"about {task.piece.text.strip()}", stacklevel=1)
+        warnings.warn(f"about {task.chunk.text.strip()}", stacklevel=1)
         return outputs(self, task)
 
     monkeypatch.setattr(Pipeline, "_outputs", warning_outputs)

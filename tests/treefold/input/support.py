@@ -2,12 +2,12 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
 
-from treefold._input.formats import read_pieces, sentences_of
+from treefold._input.formats import read_chunks, sentences_of
 
 
 def read_sentences(path, input_format, tokeniser, **settings):
-    for piece in read_pieces(path, input_format, tokeniser, **settings):
-        yield from sentences_of(piece, tokeniser)
+    for chunk in read_chunks(path, input_format, tokeniser, **settings):
+        yield from sentences_of(chunk, tokeniser)
 
 
 WORD = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"

@@ -1,5 +1,5 @@
 import random
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
@@ -117,7 +117,7 @@ def test_a_file_past_the_limit_is_refused_before_it_is_unpacked(tmp_path, monkey
     path = WRITERS[kind](tmp_path / f"a.{kind}")
     monkeypatch.setattr(archives, "MOST_UNPACKED_BYTES", 1_000_000)
     assert read(path)
-    with ZipFile(path, "a") as archive:
+    with ZipFile(path, "a", ZIP_DEFLATED) as archive:
         archive.writestr("picture", bytes(2_000_000))
     monkeypatch.delattr(ZipFile, "open")
     with pytest.raises(InputError, match="it would unpack to 2 MB and the limit is 1 MB"):

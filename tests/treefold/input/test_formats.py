@@ -7,7 +7,7 @@ import pytest
 
 from tests.treefold.input.support import read_sentences
 from tests.treefold.text.samples import random_texts
-from treefold._input.formats import prose_pieces, read_pieces, sentences_of
+from treefold._input.formats import prose_chunks, read_chunks, sentences_of
 from treefold._text import splitter
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
@@ -146,12 +146,12 @@ def summary(sentences):
 
 @pytest.mark.parametrize("input_format", SAMPLES)
 @pytest.mark.parametrize("size", [1, 7, 100])
-def test_pieces_of_any_size_can_go_to_workers(tmp_path, input_format, size):
+def test_chunks_of_any_size_can_go_to_workers(tmp_path, input_format, size):
     path = tmp_path / "in"
     path.write_text((SAMPLES[input_format] + "\n") * 20, encoding="utf-8")
-    pieces = pickle.loads(pickle.dumps(list(read_pieces(path, input_format, TOKENISER, size=size))))
-    assert len(pieces) > 2
-    found = [each for piece in pieces for each in sentences_of(piece, TOKENISER)]
+    chunks = pickle.loads(pickle.dumps(list(read_chunks(path, input_format, TOKENISER, size=size))))
+    assert len(chunks) > 2
+    found = [each for chunk in chunks for each in sentences_of(chunk, TOKENISER)]
     assert summary(found) == summary(read_sentences(path, input_format, TOKENISER))
 
 
@@ -162,15 +162,15 @@ def test_where_a_stream_is_cut_changes_nothing(monkeypatch, longest):
     for text in random_texts(seed=7, count=600, longest=60):
         cuts = sorted(generator.choices(range(len(text) + 1), k=3))
         for blocks in (text, [text[a:b] for a, b in pairwise([0, *cuts, len(text)])]):
-            pieces = prose_pieces(blocks, "in", TOKENISER, 1000)
-            found = [each for piece in pieces for each in sentences_of(piece, TOKENISER)]
+            chunks = prose_chunks(blocks, "in", TOKENISER, 1000)
+            found = [each for chunk in chunks for each in sentences_of(chunk, TOKENISER)]
             assert summary(found) == summary(TOKENISER.split(text))
 
 
 @pytest.mark.parametrize("unit", ["word ", "x", "line\n", "Mr. "])
-def test_an_endless_stream_comes_in_bounded_pieces(unit):
-    pieces = prose_pieces(repeat(unit * 3000), "in", TOKENISER, 1 << 16)
-    assert all(len(piece.text) < 2 * splitter.LONGEST_SENTENCE for piece in islice(pieces, 4))
+def test_an_endless_stream_comes_in_bounded_chunks(unit):
+    chunks = prose_chunks(repeat(unit * 3000), "in", TOKENISER, 1 << 16)
+    assert all(len(chunk.text) < 2 * splitter.LONGEST_SENTENCE for chunk in islice(chunks, 4))
 
 
 def test_a_finished_sentence_does_not_wait_for_more_input():
@@ -178,4 +178,4 @@ def test_a_finished_sentence_does_not_wait_for_more_input():
         yield "It works.\n"
         pytest.fail("read ahead")
 
-    assert next(prose_pieces(terminal(), "in", TOKENISER, 100)).text == "It works."
+    assert next(prose_chunks(terminal(), "in", TOKENISER, 100)).text == "It works."

@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 from tests.treefold.support import CASCADE, fail, invoke, succeed
-from treefold._input.formats import count_sentences, read_pieces, sentences_of
+from treefold._input.formats import count_sentences, read_chunks, sentences_of
 from treefold._input.records import Fields
 from treefold._text.tokeniser import Tokeniser
 from treefold_trees.errors import InputError
@@ -22,8 +22,8 @@ PARSE = ("parse", "-m", CASCADE)
 def read(tmp_path):
     def read(content, kind, *fields):
         (tmp_path / "in").write_bytes(content if isinstance(content, bytes) else content.encode())
-        pieces = read_pieces(tmp_path / "in", kind, TOKENISER, fields=Fields(*fields))
-        return [record for piece in pieces for record in piece.records]
+        chunks = read_chunks(tmp_path / "in", kind, TOKENISER, fields=Fields(*fields))
+        return [record for chunk in chunks for record in chunk.records]
 
     return read
 
@@ -174,9 +174,9 @@ def test_a_fault_has_its_line_and_cause(read, kind, content, message):
 
 def test_sentences_are_counted_without_being_tokenised(tmp_path):
     (tmp_path / "in").write_text("id,text\n" + "1,One. Two.\n2,\n" * 20)
-    pieces = list(read_pieces(tmp_path / "in", "csv", TOKENISER, size=50))
-    counts = [count_sentences(piece, TOKENISER) for piece in pieces]
-    assert counts == [len(sentences_of(piece, TOKENISER)) for piece in pieces]
+    chunks = list(read_chunks(tmp_path / "in", "csv", TOKENISER, size=50))
+    counts = [count_sentences(chunk, TOKENISER) for chunk in chunks]
+    assert counts == [len(sentences_of(chunk, TOKENISER)) for chunk in chunks]
     assert len(counts) > 1
     assert sum(counts) == 60
 

@@ -8,7 +8,7 @@ import treefold
 from tests.export.span.support import MODEL
 from tests.segmenting import odd_texts, saved, segmenting_model
 from tests.treefold.support import fail, invoke, succeed
-from treefold._input.formats import prose_pieces, sentences_of
+from treefold._input.formats import prose_chunks, sentences_of
 from treefold._text import learned
 from treefold._text.learned import load_tokeniser, segmenter_of
 
@@ -37,9 +37,9 @@ def test_where_blocks_end_makes_no_difference(size, monkeypatch):
     monkeypatch.setattr(learned, "LONGEST_SENTENCE", 400)
     tokeniser = load_tokeniser(segmenting_model(erratic=True), "runtime", "learned")
     text = "".join(odd_texts(3, 250, size, 0.004))
-    pieces = list(prose_pieces([text], "file", tokeniser, size))
-    found = [each for piece in pieces for each in sentences_of(piece, tokeniser)]
-    assert len(pieces) > 1
+    chunks = list(prose_chunks([text], "file", tokeniser, size))
+    found = [each for chunk in chunks for each in sentences_of(chunk, tokeniser)]
+    assert len(chunks) > 1
     assert [each.offsets for each in found] == spans_of([text])
     assert [each.line for each in found] == [1 + text.count("\n", 0, s.start) for s in found]
     assert [each.offsets for each in tokeniser.split(text)] == spans_of([text])

@@ -3,7 +3,7 @@
 import pytest
 
 import treefold
-from treefold._input.formats import prose_pieces, sentences_of
+from treefold._input.formats import prose_chunks, sentences_of
 from treefold._text.conventions import general_english
 from treefold._text.tokeniser import Tokeniser
 
@@ -40,6 +40,7 @@ CASES = {
     "A remark-\nable bak-\r\n  er bakes.": "A remarkable baker bakes .",
     "Two thous-\nand win‐\ndows": "Two thousand windows",
     "The zymo-\nlogy is ordi- nary.": "The zymology is ordinary .",
+    "A bak-\ner - so. Yes. An ov-\nen.": "A baker - so . | Yes . | An oven .",
     "The LATE BAK-\nER": "The LATE BAKER",
     "A bread\xad\noven": "A breadoven",
     "A well-\nknown slow-\nbake oven": "A well - known slow - bake oven",
@@ -68,8 +69,8 @@ def cut(sentences):
 @pytest.mark.parametrize(("text", "expected"), CASES.items())
 def test_text_is_cut_whether_it_comes_whole_or_letter_by_letter(text, expected):
     assert cut(TOKENISER.split(text)) == expected
-    pieces = prose_pieces(text, "in", TOKENISER, 100)
-    assert cut(each for piece in pieces for each in sentences_of(piece, TOKENISER)) == expected
+    chunks = prose_chunks(text, "in", TOKENISER, 100)
+    assert cut(each for chunk in chunks for each in sentences_of(chunk, TOKENISER)) == expected
 
 
 def test_offsets_cover_both_halves_of_a_broken_word():
@@ -91,7 +92,7 @@ def test_each_line_may_be_a_paragraph(line_end):
     sentences = TOKENISER.split(text, paragraphs=True)
     assert cut(sentences) == expected
     assert all([text[a:b] for a, b in each.offsets] == each.tokens for each in sentences)
-    pieces = prose_pieces(text, "in", TOKENISER, 100, paragraphs=True)
-    assert [each for piece in pieces for each in sentences_of(piece, TOKENISER)][-1].offsets == (
+    chunks = prose_chunks(text, "in", TOKENISER, 100, paragraphs=True)
+    assert [each for chunk in chunks for each in sentences_of(chunk, TOKENISER)][-1].offsets == (
         sentences[-1].offsets
     )

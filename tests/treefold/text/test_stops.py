@@ -7,7 +7,7 @@ import re
 import pytest
 
 from tests.treefold.text.samples import random_texts
-from treefold._input.formats import prose_pieces, sentences_of
+from treefold._input.formats import prose_chunks, sentences_of
 from treefold._text import splitter
 from treefold._text.conventions import general_english, learn_conventions
 from treefold._text.tokeniser import Tokeniser
@@ -92,8 +92,8 @@ def test_text_is_cut(text, expected):
 
 @pytest.mark.parametrize("text", CASES)
 def test_a_stream_that_arrives_letter_by_letter_is_cut_alike(text):
-    pieces = prose_pieces(text, "in", TOKENISER, 100)
-    found = [each.tokens for piece in pieces for each in sentences_of(piece, TOKENISER)]
+    chunks = prose_chunks(text, "in", TOKENISER, 100)
+    found = [each.tokens for chunk in chunks for each in sentences_of(chunk, TOKENISER)]
     assert found == [each.tokens for each in TOKENISER.split(text)]
 
 

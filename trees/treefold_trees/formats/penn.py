@@ -29,7 +29,7 @@ _TREEBANK_SUFFIXES = {
 # README.md and LICENSE-MIT, but not license_plates.txt.
 _NOTICE = re.compile(r"(?i:readme|licen[cs]e|copying)(?:\..*)?|(?:README|LICEN[CS]E|COPYING)[-_].*")
 # A word may have no-break or thin spaces inside it, but not at its ends, where they are layout.
-_PIECE = re.compile(
+_TOKEN = re.compile(
     r"""\( \s*+ ([^\s()]*+) (?: \s++ ([^\s()]++ (?:[^\S\0-\x7f]++[^\s()]++)*+) \s*+ \) )?
         | ( \) | [^\s()]+ )""",
     re.VERBOSE,
@@ -214,7 +214,7 @@ def _parse(text: str) -> list[Tree]:
     children: list[Tree] = []
     unclosed: list[tuple[str, list[Tree]]] = []
     position = 0
-    for label, word, other in _PIECE.findall(without_lemma_nodes(text)):
+    for label, word, other in _TOKEN.findall(without_lemma_nodes(text)):
         if word:
             children.append(Tree(_label(label), word=unescape(word), position=position))
             position += 1
@@ -244,12 +244,12 @@ def _check_inner_root(label: str, ancestors: list[tuple[str, list[Tree]]]) -> No
         raise InputError("a bracket inside the tree has no label or is empty")
 
 
-def _stray(piece: str, parent: str | None) -> str:
-    if piece == ")":
+def _stray(token: str, parent: str | None) -> str:
+    if token == ")":
         return "unbalanced tree: a ')' closes nothing"
     if parent is None:
-        return f"expected '(' to start a tree but found {piece[:40]!r}"
-    return f"stray word {piece[:40]!r} in ({parent[:40]} ...): a leaf is written (TAG word)"
+        return f"expected '(' to start a tree but found {token[:40]!r}"
+    return f"stray word {token[:40]!r} in ({parent[:40]} ...): a leaf is written (TAG word)"
 
 
 @lru_cache(maxsize=4096)

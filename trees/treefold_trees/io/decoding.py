@@ -52,7 +52,7 @@ def read_blocks(
     A block is what had arrived: some 64 kB from a file, a single line from a terminal.
     Without `whole_lines`, a longer line comes in parts, so that it need not fit in memory.
     """
-    return _placed(source, encoding, lambda pieces: _blocks(pieces, whole_lines))
+    return _placed(source, encoding, lambda parts: _blocks(parts, whole_lines))
 
 
 def read_ended_lines(source: Source, encoding: str | None = None) -> Iterator[str]:
@@ -79,11 +79,11 @@ def _placed(
         raise input_error(source_name(source), line, str(error)) from None
 
 
-def _ended_lines(pieces: Iterator[str]) -> Iterator[str]:
+def _ended_lines(parts: Iterator[str]) -> Iterator[str]:
     unfinished: list[str] = []
-    for piece in pieces:
-        unfinished.append(piece)
-        if "\n" in piece or "\r" in piece:
+    for part in parts:
+        unfinished.append(part)
+        if "\n" in part or "\r" in part:
             lines = io.StringIO("".join(unfinished), newline="").readlines()
             # A line that ends in CR waits too, as an LF may follow.
             unfinished = [] if lines[-1].endswith("\n") else [lines.pop()]
@@ -139,10 +139,10 @@ def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
         raise UnreadableError("the gzip data is cut short")
 
 
-def _blocks(pieces: Iterator[str], whole_lines: bool) -> Iterator[str]:
+def _blocks(parts: Iterator[str], whole_lines: bool) -> Iterator[str]:
     unfinished: list[str] = []
     held = 0
-    for text in _with_line_feeds(pieces):
+    for text in _with_line_feeds(parts):
         end = text.rfind("\n") + 1
         if not end and not whole_lines and held + len(text) > _CHUNK:
             end = len(text) - 1  # the character kept back makes sure that the line gets its end
@@ -155,18 +155,18 @@ def _blocks(pieces: Iterator[str], whole_lines: bool) -> Iterator[str]:
         yield last + "\n"
 
 
-def _with_line_feeds(pieces: Iterator[str]) -> Iterator[str]:
+def _with_line_feeds(parts: Iterator[str]) -> Iterator[str]:
     """Every line end as LF, and no byte-order marks, which joined files have at each start."""
     previous = "\n"
-    for piece in filter(None, pieces):
-        # A CR ends its line at once; if an LF follows in the next piece, it is dropped then.
-        text = piece.removeprefix("\n") if previous == "\r" else piece
+    for part in filter(None, parts):
+        # A CR ends its line at once; if an LF follows in the next part, it is dropped then.
+        text = part.removeprefix("\n") if previous == "\r" else part
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if _BOM in text:
             text = (text.removeprefix(_BOM) if previous in "\r\n" else text).replace(
                 "\n" + _BOM, "\n"
             )
-        previous = piece[-1]
+        previous = part[-1]
         if text:
             yield text
