@@ -68,10 +68,9 @@ def _row_at(head: Sequence[str], line: int, delimiter: str = _NO_DELIMITER) -> R
 
 
 def _is_padded(head: Sequence[str], header: Row) -> bool:
-    """Whether a space follows each delimiter, and so is no part of the cells."""
-    return head[header.line - 1].count(header.delimiter + " ") >= len(header.cells) - 1 and (
-        all(header.delimiter not in cell for cell in header.cells)
-    )
+    """Whether the header has a space after a delimiter, so that those are no part of the cells."""
+    is_in_a_name = any(header.delimiter in cell for cell in header.cells)
+    return header.delimiter + " " in head[header.line - 1] and not is_in_a_name
 
 
 def _strictly_quoted(lines: Iterable[str], header: Row, padded: bool, source: str) -> Iterator[Row]:

@@ -138,9 +138,10 @@ def _without_rolling(cues: Sequence[_Cue]) -> list[_Cue]:
     """Rolling captions show each line again, above the next one. Other files may repeat a line."""
     shown_before = [_lines_shown_before(first, second) for first, second in pairwise(cues)]
     pairs = list(zip(cues[1:], shown_before, strict=True))
-    moves_up = sum(0 < count < len(cue.lines) for cue, count in pairs)
+    moved_up = [cue for cue, count in pairs if 0 < count < len(cue.lines)]
+    has_timed_words = any(re.search(f"<{_TIME}>", cue.lines[-1].text) for cue in moved_up)
     has_stills = any(count and cue.ends - cue.begins < _INSTANT for cue, count in pairs)
-    if not (has_stills or 2 * moves_up > max(len(pairs), 2)):
+    if not (has_timed_words or has_stills or 2 * len(moved_up) > max(len(pairs), 2)):
         return list(cues)
     return [cues[0], *(cue._replace(lines=cue.lines[count:]) for cue, count in pairs)]
 

@@ -204,6 +204,7 @@ def webvtt(*texts):
         (webvtt("<v Bo>We go", "<v.loud Bo>on</v> <v Al>No", "<v Al>- Yes"), "We go on | No | Yes"),
         (webvtt("To <ruby>Nara<rt>nah-rah</ruby>, <lang fr>oui</lang>"), "To Nara , oui"),
         (webvtt("we go", "we go\non and", "on and\non", "on\non"), "we go on and on on"),
+        (webvtt("we go", "we go\non<00:01.500> home"), "we go on home"),
         (webvtt("Run", "Run", "Run\naway", "now"), "Run Run Run away now"),
         (
             "WEBVTT\n\n00:00.000 --> 00:01.000\n \nNOTE<00:00.500><c> this</c>\n\n"
