@@ -61,9 +61,9 @@ class Tokeniser:
         if (stop := text.find(".", 0, -2)) >= 0 and _DOUBTFUL_STOP.search(text, stop):
             tokens = self._with_unlisted_abbreviations(text)
         else:
-            words, tokens = self._words, []
-            for word in text.split():
-                tokens += words[word]
+            tokens = []
+            for cut in map(self._words.__getitem__, text.split()):  # quicker than indexing
+                tokens += cut
         if self._words.has_met_asian_letters:  # until then, no text needs the search
             self._check_script(text)
         if ("'" in text and "in'" in text) or ("’" in text and "in’" in text):
