@@ -18,6 +18,7 @@ from treefold._text.words import WordCutter
 from treefold_trees.errors import InputError
 
 _CLOSERS = frozenset(["'", '"', "''", ")", "]"])
+_STOPS = frozenset(".?!")
 _MOST_CLOSERS = 3
 _LINE = re.compile(r"[^\n\r]+")
 _DOUBTFUL_STOP = re.compile(r"\.\s++[^\sA-Z]")
@@ -61,9 +62,9 @@ class Tokeniser:
         if (stop := text.find(".", 0, -2)) >= 0 and _DOUBTFUL_STOP.search(text, stop):
             tokens = self._with_unlisted_abbreviations(text)
         else:
-            tokens = []
-            for cut in map(self._words.__getitem__, text.split()):  # quicker than indexing
-                tokens += cut
+            words, tokens = self._words, []
+            for word in text.split():
+                tokens += words[word]
         if self._words.has_met_asian_letters:  # until then, no text needs the search
             self._check_script(text)
         if ("'" in text and "in'" in text) or ("’" in text and "in’" in text):
@@ -72,7 +73,7 @@ class Tokeniser:
             _rejoin_wont(tokens)
         if len(tokens) > 2 and tokens[1] == "." and self._is_list_number(tokens[0], text):
             tokens[:2] = [tokens[0] + "."]
-        if tokens and tokens[-1] != ".":
+        if tokens and tokens[-1] not in _STOPS:
             _free_last_stop(tokens)
         return tokens
 
@@ -94,7 +95,12 @@ class Tokeniser:
         self, text: str, start: int = 0, line: int = 1, source: str = "<text>"
     ) -> Sentence:
         """One sentence, which is at `start` and `line` of its source. Broken words are mended."""
-        if may_be_broken(text) and (mended := self._hyphenation.mended(text, start)):
+        has_no_hyphen = "-" not in text and text.isascii()  # quicker than a call
+        if (
+            not has_no_hyphen
+            and may_be_broken(text)
+            and (mended := self._hyphenation.mended(text, start))
+        ):
             sentence = Sentence(self.tokenise(mended.text), mended.text, start, line, source)
             sentence.places = mended.places(sentence.spans_in_text() or ())
             return sentence
