@@ -8,7 +8,6 @@ from treefold._models.opening import open_model
 from treefold_trees.model.file import ModelFile
 
 PARSERS = ("cascade", "window", "boosted", "ccg")
-BUNDLED = ("cascade", "window", "ccg")
 RESPELT = [("THE CAT SAT DOWN", "The cat sat down"), ("She is goin' _home_", "She is going home")]
 
 
@@ -17,14 +16,14 @@ def outcome(parser, sentence):
     return parse.tags, parse.score
 
 
-@pytest.mark.parametrize("parser", BUNDLED)
+@pytest.mark.parametrize("parser", PARSERS)
 def test_a_bundled_paper_model_sees_capitals_and_spellings_but_plain_marks(parser):
     model = parser_of(f"{parser}-paper")
     assert all(outcome(model, given) != outcome(model, usual) for given, usual in RESPELT)
     assert outcome(model, "“ It ’s here — ”") == outcome(model, '" It \'s here -- "')
 
 
-@pytest.mark.parametrize("parser", BUNDLED[1:])
+@pytest.mark.parametrize("parser", PARSERS[1:])
 def test_a_bundled_paper_model_has_the_tagger_of_the_cascade_s_paper(parser):
     own, cascade = open_model(f"{parser}-paper"), open_model("cascade-paper")
     assert own.manifest["tagger"] == cascade.manifest["tagger"]
