@@ -8,7 +8,10 @@ from treefold._models.opening import open_model
 from treefold_trees.model.file import ModelFile
 
 PARSERS = ("cascade", "window", "boosted", "ccg")
-RESPELT = [("THE CAT SAT DOWN", "The cat sat down"), ("She is goin' _home_", "She is going home")]
+RESPELT = [
+    ("THE FERRY CARRIES APPLES", "The ferry carries apples"),
+    ("She is goin' _home_", "She is going home"),
+]
 
 
 def outcome(parser, sentence):
