@@ -6,6 +6,7 @@ import pytest
 from onnx.reference import ReferenceEvaluator
 
 import treefold
+from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.neural.forms import neighbours
 from treefold_reference.tagging import neural as reference
 from treefold_runtime.neural import convolutional
@@ -17,7 +18,10 @@ from treefold_trees.model.file import ModelFile
 
 @pytest.fixture(scope="module")
 def model(golden):
-    return ModelFile.open(golden / "span" / "medium.treefold")
+    """With graphs from today's exporter."""
+    model = ModelFile.open(golden / "span" / "medium.treefold")
+    export_neural_tagger(model, ["the"])
+    return model
 
 
 @pytest.fixture(scope="module")

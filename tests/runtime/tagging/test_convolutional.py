@@ -5,17 +5,20 @@ import treefold
 from treefold_export.tagging.neural import export_neural_tagger
 from treefold_reference.tagging import neural as reference
 from treefold_runtime.neural import convolutional
+from treefold_runtime.tagging import lexicon
 from treefold_runtime.tagging.neural import NeuralTagger
 from treefold_runtime.tagging.tokens import Tokens
 from treefold_trees.model.file import ModelFile
 
 
+@pytest.mark.parametrize("words_before_table", [0, 3000])
 @pytest.mark.parametrize("is_hinted", [False, True])
 @pytest.mark.parametrize("is_halved", [False, True])
 def test_the_whole_graph_and_its_halves_give_the_encoding_of_the_reference(
-    is_halved, is_hinted, golden, monkeypatch
+    is_halved, is_hinted, words_before_table, golden, monkeypatch
 ):
     monkeypatch.setattr(convolutional, "_BLOCK", 16)
+    monkeypatch.setattr(lexicon, "_WORDS_BEFORE_TABLE", words_before_table)
     model = ModelFile.open(golden / "span" / "tuned.treefold")
     trees = list(treefold.read_trees(golden / "treebank.mrg"))[:12]
     # Some words are in the lexicon, and some are not.
