@@ -48,7 +48,7 @@ from treefold._training.run import PRESETS, Training
     help="[span] Start the small encoder from this pretrained one's word vectors.",
 )
 @click.option("--teacher", metavar="MODEL", help="[span, ccg] Learn from its parses of --text too.")
-@click.option("--text", multiple=True, metavar="FILE...", help="Plain text for the teacher.")
+@click.option("--text", multiple=True, metavar="FILE...", help="Text for the teacher, or folders.")
 @click.option("--labels", metavar="FOLDER", help="Keep the teacher's labels here, for later runs.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="0 by default.")
 @click.option("--credit", default="", help="Who made the treebank, and its licence.")

@@ -36,8 +36,6 @@ class Tokeniser:
         self._hyphenation = Hyphenation(self.conventions, self._words, common)
         self._check_script = ScriptCheck()
         self.splitter = Splitter(self._stops, self._words)
-        # Models that were saved without this table are shown every token as it is.
-        self.respellings: Mapping[str, str] | None = self.conventions.get("respellings")
 
     def __reduce__(self) -> tuple[type["Tokeniser"], tuple[dict[str, Any]]]:
         return type(self), (self.conventions,)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from treefold._engine.batching import batches
+from treefold._input.formats import format_of
 from treefold._models.families import TrainingJob
 from treefold._parallel.digests import file_digest
 from treefold._parallel.workers import ordered_map
@@ -22,7 +23,7 @@ from treefold_reference.neural.training_data import Example, read_shard, write_s
 from treefold_trees.errors import InputError, input_error
 from treefold_trees.io.decoding import read_lines
 from treefold_trees.model.file import ModelFile
-from treefold_trees.words.spelling import plain_sentences
+from treefold_trees.words.spelling import spelling_of
 
 if TYPE_CHECKING:
     from treefold_reference.neural.pretrained import Pretrained
@@ -67,7 +68,7 @@ def label_text(job: TrainingJob, model: ModelFile, label: Labeller) -> list[Path
     teacher = file_digest(Path(job.teacher.source))
     folder.mkdir(parents=True, exist_ok=True)
     tokeniser = load_tokeniser(model, "runtime")
-    read = 0
+    spell, read = spelling_of(model.manifest), 0
 
     def sentences() -> Iterator[Sequence[str]]:
         nonlocal read
@@ -79,7 +80,7 @@ def label_text(job: TrainingJob, model: ModelFile, label: Labeller) -> list[Path
                         yield sentence.tokens
 
     def shard(batch: Sentences) -> tuple[Path, int, int]:
-        plain = plain_sentences(batch, tokeniser.respellings)
+        plain = spell(batch)
         name = hashlib.sha256(msgspec.json.encode([teacher, plain])).hexdigest()[:24]
         path = folder / f"{name}.json"
         if not path.exists():
@@ -115,6 +116,11 @@ def label_text(job: TrainingJob, model: ModelFile, label: Labeller) -> list[Path
 
 def _paragraphs(path: str, encoding: str | None) -> Iterator[str]:
     """Blank lines end paragraphs, in a file that has them. In any other, each line is one."""
+    if (kind := format_of(path, "text")) in ("docx", "odt"):
+        from treefold._input.documents import read_paragraphs
+
+        yield from read_paragraphs(path, kind)
+        return
     rest = (line.strip() for line in read_lines(path, encoding))
     sample = list(islice(rest, _LINES_SAMPLED))
     lines = chain(sample, rest)

@@ -14,6 +14,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from treefold import __version__
+from treefold._input.files import input_files
 from treefold._models.families import NAMES, Family, TrainingJob, family
 from treefold._models.opening import open_model
 from treefold._models.options import check_options
@@ -70,6 +71,7 @@ class Training:
         options = check_options(options, self._family.training_options, f"{parser} training")
         _check_writable(self._output)
         tagger_model = None if tagger is None else _open_tagger(tagger)
+        text = input_files(text) if text else ()
         _check_teaching(self._family, encoder, teacher, text, labels)
         _check_pretrained(parser, encoder, vectors, learning_rate)
         teacher_model = None if teacher is None else open_model(teacher)

@@ -129,7 +129,7 @@ def test_a_bad_abbreviation_is_refused(words):
 def test_conventions_of_released_models_still_serve():
     old = {k: v for k, v in general_english().items() if k not in ("common_words", "respellings")}
     tokeniser = Tokeniser(old)
-    assert tokeniser.respellings is None
+    assert "respellings" not in tokeniser.conventions
     assert cut("Use 1 tsp. of it. we left", tokeniser) == "Use 1 tsp. of it . | we left"
 
 

@@ -182,6 +182,15 @@ def test_labelling_resumes_without_labelling_anything_twice(
     assert len(written) == len(set(written)) > 6
 
 
+def test_the_text_may_be_a_folder(treebank, teaching, tmp_path):
+    (folder := tmp_path / "texts").mkdir()
+    for name in ("a.txt", "b.txt"):
+        (folder / name).write_text("It rained.")
+    settings = teaching | {"text": folder, "iterations": 1}
+    parser = treefold.train("span", treebank, tmp_path / "m.treefold", **settings)
+    assert parser.manifest["training"]["text"]["files"] == ["a.txt", "b.txt"]
+
+
 def test_text_that_is_left_out_is_counted(treebank, teaching, tmp_path):
     teaching["text"][0].write_text("It rained.\n\n" + "word " * 150)
     with pytest.warns(UserWarning, match="1 of the text's 2 sentences were left out"):
