@@ -26,14 +26,16 @@ def mixed(texts: list[list[str]]) -> list[str]:
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.argument("texts", nargs=-1, required=True)
 @click.option("--words", type=click.IntRange(1), required=True, help="Stop after this many.")
+@click.option("--without", multiple=True, metavar="NAME", help="Leave out the text of this name.")
 @click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), required=True)
-def main(texts: tuple[str, ...], words: int, output: Path) -> None:
+def main(texts: tuple[str, ...], words: int, without: tuple[str, ...], output: Path) -> None:
     """Write a sample of TEXTS, which have one paragraph a line.
 
     A smaller sample is the start of a larger one, so they can share a teacher's labels.
     """
     try:
-        read = [list(filter(None, map(str.strip, read_lines(text, None)))) for text in texts]
+        wanted = [text for text in texts if Path(text).name not in without]
+        read = [list(filter(None, map(str.strip, read_lines(text, None)))) for text in wanted]
         with atomic_write(output) as stream:
             for paragraph in mixed(read):
                 stream.write(f"{paragraph}\n".encode())

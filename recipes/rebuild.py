@@ -40,6 +40,7 @@ class Recipes:
     def arguments(self, name: str) -> list[str]:
         values = self.credits | {each: str(self.file(each)) for each in self.commands}
         values |= {"output": values[name], "recipes": os.path.relpath(Path(__file__).parent)}
+        values["labels"] = str(self.folder / "labels")
         arguments: list[str] = []
         for word in shlex.split(self.commands[name]):
             if word.startswith(_DATA):

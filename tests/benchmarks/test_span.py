@@ -55,6 +55,13 @@ def test_tokens_to_strings(throughput, sentences, options):
     assert len(trees) == len(sentences)
 
 
+def test_the_medium_model(throughput, sentences):
+    parser = treefold.load("span-medium")
+    assert len(throughput(lambda: list(map(str, parser.pipe(sentences))), sentences)) == len(
+        sentences
+    )
+
+
 def test_the_large_model(throughput, sentences):
     parser, few = treefold.load("span-large"), sentences[:100]
     assert len(throughput(lambda: list(map(str, parser.pipe(few))), few)) == len(few)

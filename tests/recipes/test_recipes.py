@@ -144,7 +144,18 @@ def test_a_mix_shares_by_the_root_of_size_and_a_smaller_one_is_its_start():
     write({f"{name}.txt": "".join(f"{name} {i}\n" for i in range(size)) for name, size in
            [("big", 900), ("small", 100)]})  # fmt: skip
     for words in (80, 400):
-        run("mix", "big.txt", "small.txt", "--words", words, "-o", f"{words}.txt")
+        run(
+            "mix",
+            "big.txt",
+            "small.txt",
+            "odd.txt",
+            "--without",
+            "odd.txt",
+            "--words",
+            words,
+            "-o",
+            f"{words}.txt",
+        )
     assert read("400.txt").startswith(read("80.txt"))
     assert (read("400.txt").count("big"), read("400.txt").count("small")) == (150, 50)
     assert len(set(read("400.txt").splitlines())) == 200
@@ -159,6 +170,7 @@ def test_every_bundled_model_has_a_recipe_and_its_needs_come_first():
     write({f"data/{name}": LONG for name in [*names, *(f"text/{text}.txt" for text in texts)]})
     made = set()
     for line in run("rebuild", "all", "data", "--dry-run").splitlines():
+        line = line.replace(str(Path("rebuilt", "labels")), "")
         *needed, output = (word for word in line.split() if word.startswith("rebuilt"))
         assert set(needed) <= made
         made.add(output)

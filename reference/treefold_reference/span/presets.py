@@ -16,7 +16,8 @@ SMALL = SpanSettings(
     label_width=64,
     # Vectors for lengths would cost a tenth of the parsing time, and the inside sum tells as much.
     length_limits=(),
-    phrase_bonus=90,
+    # More would find more phrases, but also more that mix two readings.
+    phrase_bonus=32,
     longest_piece=200,
     cut_after=((".", "!", "?"), (";", ":", "--", "..."), (",", ")")),
 )

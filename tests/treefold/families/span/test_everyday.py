@@ -82,7 +82,7 @@ KINDS = {
 }
 
 
-@pytest.fixture(scope="module", params=["span", "span-large"])
+@pytest.fixture(scope="module", params=["span", "span-medium", "span-large"])
 def parser(request):
     return treefold.load(request.param)
 
@@ -101,12 +101,19 @@ def test_four_in_five_come_out_right(parser, kind):
     assert len(wrong) <= len(KINDS[kind]) // 5, wrong
 
 
+def test_sentences_that_are_run_together_are_still_found(parser):
+    sentences = ["The rain stopped .", "We walked to the old mill .", "Nobody was there ."] * 8
+    clauses = parser.parse(" ".join(sentences).split()).phrases("S")
+    assert sum(" ".join(clause.words) in sentences for clause in clauses) >= 20
+
+
 @pytest.mark.parametrize(
     ("sentence", "part"),
     [
         ("She was born in 1984.", "(CD 1984)"),
         ("When did the price rise?", "(NP (DT the) (NN price)) (VP (VB rise))"),
         ("I told _her_ that _you_ would come.", "(PRP _her_)"),
+        ("The report that Alice wrote annoyed Bob.", "(VP (VBD annoyed) (NP (NNP Bob))) (. .)"),
         ("I was goin' home.", "(VBG goin')"),
     ],
 )
