@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from tests.conftest import REPOSITORY
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.model.file import ModelFile
 
 GOLDEN = REPOSITORY / "golden"
@@ -21,7 +21,7 @@ def golden_model(preset):
 
 @cache
 def golden_trees():
-    return load_trees([GOLDEN / "treebank.mrg"])
+    return load_treebank([GOLDEN / "treebank.mrg"])[0]
 
 
 def held_out(longest):

@@ -25,7 +25,7 @@ class HeadTable:
         self._row[self.encode(parents)] = np.arange(len(parents)) * len(self.symbols)
         cells = list(chain.from_iterable(ranked))
         self._sign = np.array([1 if side == LEFT else -1 for _, side in cells])
-        self._rank = np.array([rank for rank, _ in cells], dtype=np.int64) << _PLACE_BITS + 1
+        self._rank = np.array([rank for rank, _ in cells], dtype=np.int64) << (_PLACE_BITS + 1)
 
     def encode(self, symbols: Iterable[str]) -> np.ndarray:
         return np.fromiter(map(self.numbers.__getitem__, symbols), dtype=np.intp)

@@ -28,19 +28,23 @@ from results import Results
 import treefold
 from treefold._models.catalogue import model_path
 from treefold_trees.formats.penn import parse_tree
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.scoring.brackets import score
 from treefold_trees.words.escaping import escape
 
 BUNDLED_RUNS = (
-    *("span", "span-large", "cascade:beam=1", "cascade:beam=4"),
+    *("span", "span-medium", "span-large", "cascade:beam=1", "cascade:beam=4"),
     *("span-bio:scored=no", "cascade-bio:scored=no"),
     *("window", "window:mode=iterative", "boosted", "boosted:budget=0", "ccg:scored=no"),
     *("cascade-paper:beam=1", "cascade-paper:beam=4", "window-paper", "ccg-paper:scored=no"),
     # The boosted parser's paper covers only short sentences.
     *("span:longest=15", "boosted:longest=15", "boosted-paper:longest=15"),
 )
-BUNDLED_COMMANDS = ("span", "span-large:latency,first_tree,memory")
+BUNDLED_COMMANDS = (
+    "span",
+    "span-medium:latency,first_tree,memory",
+    "span-large:latency,first_tree,memory",
+)
 COLUMNS = ("F1", "sentences/s", "× OpenNLP", "peak MB", "sentences timed")
 OPENNLP = "OpenNLP"
 SECONDS_A_ROUND = 1  # a quicker pass is repeated
@@ -243,7 +247,7 @@ def read_arguments():
 
 def main():
     given, failures = read_arguments(), []
-    gold, results = load_trees([given.treebank]), Results(given.table)
+    gold, results = load_treebank([given.treebank])[0], Results(given.table)
     tables = list(comparisons(gold, given.runs, given, results))
 
     def measure_commands(wanted):

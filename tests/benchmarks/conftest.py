@@ -1,6 +1,6 @@
 import pytest
 
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 
 _RATES = pytest.StashKey[dict]()
 
@@ -8,7 +8,7 @@ _RATES = pytest.StashKey[dict]()
 @pytest.fixture(scope="session")
 def sentences(golden):
     """The golden sentences as tokens, three times over: about one batch."""
-    return [tree.words for tree in load_trees([golden / "treebank.mrg"])] * 3
+    return [tree.words for tree in load_treebank([golden / "treebank.mrg"])[0]] * 3
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from treefold_reference.levels import (
     tree_to_levels,
 )
 from treefold_trees.formats.penn import parse_tree
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.heads import HeadRules
 
 RULES = HeadRules.english()
@@ -40,7 +40,7 @@ def rebuilt_through_bio(tree):
 
 
 def test_trees_survive_the_trip_through_bio_levels(golden):
-    for tree in load_trees([golden / "treebank.mrg"]):
+    for tree in load_treebank([golden / "treebank.mrg"])[0]:
         rebuilt = rebuilt_through_bio(tree)
         assert rebuilt == tree
         assert [n.head for n in rebuilt.phrases()] == [n.head for n in tree.phrases()]

@@ -4,7 +4,7 @@ from treefold_reference.levels import tree_to_levels
 from treefold_runtime import ragged
 from treefold_runtime.heads import HeadTable
 from treefold_runtime.nodes import Nodes, Sequences
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.heads import HeadRules
 from treefold_trees.tree_batch import Analysis, TreeBatch
 
@@ -12,7 +12,7 @@ RULES = HeadRules.english()
 
 
 def test_gold_levels_rebuild_the_trees_with_their_heads(golden):
-    trees = load_trees([golden / "treebank.mrg"])
+    trees = load_treebank([golden / "treebank.mrg"])[0]
     tags = [tag for tree in trees for tag in tree.tags]
     table = HeadTable(RULES, tags, [node.label for tree in trees for node in tree.phrases()])
     nodes = Nodes(table, 1)

@@ -8,7 +8,7 @@ from treefold._families.boosted import training
 from treefold_reference.boosted.states import Logic
 from treefold_trees.annotation.normalise import normalise
 from treefold_trees.formats.penn import parse_tree
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.heads import HeadRules
 from treefold_trees.model.file import ModelFile
 
@@ -26,7 +26,9 @@ def logic_of(strategy, labels=("NP", "PP", "S", "TOP", "VP"), **changes):
 
 @cache
 def short_trees(count, longest=9):
-    trees = [tree for tree in load_trees([GOLDEN / "treebank.mrg"]) if tree.span[1] <= longest]
+    trees = [
+        tree for tree in load_treebank([GOLDEN / "treebank.mrg"])[0] if tree.span[1] <= longest
+    ]
     return trees[:: len(trees) // count][:count]
 
 

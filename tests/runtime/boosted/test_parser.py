@@ -6,7 +6,7 @@ from tests.reference.boosted.support import MODELS, golden_model, short_trees
 from treefold._models.opening import open_model
 from treefold_reference.boosted.tuned.parser import open_parser
 from treefold_runtime.boosted.parser import BoostedParser
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.model.engine import Batch
 
 ODD_TAGS = ["NN", "DT", "VBD", "IN", "RP", ",", ".", "``", "''", "NP", "TOP", "never seen"]
@@ -49,7 +49,7 @@ def test_a_larger_budget_never_gives_a_worse_score_and_proves_more():
 
 
 def test_work_grows_linearly_up_to_2000_tokens(golden):
-    words = [word for tree in load_trees([golden / "treebank.mrg"]) for word in tree.words]
+    words = [word for tree in load_treebank([golden / "treebank.mrg"])[0] for word in tree.words]
     batch = Batch([words[:500], words[:500] * 4])
     (short, _), (long, _) = answers(BoostedParser(golden_model("default")), batch, 0)
     assert long.tree.words == batch.tokens[1]
@@ -58,6 +58,8 @@ def test_work_grows_linearly_up_to_2000_tokens(golden):
 
 
 def test_the_engines_agree_on_masc_with_the_bundled_model(shared_data):
-    trees = [tree for tree in load_trees([shared_data / "masc/dev.mrg"]) if tree.span[1] <= 15]
+    trees = [
+        tree for tree in load_treebank([shared_data / "masc/dev.mrg"])[0] if tree.span[1] <= 15
+    ]
     model, batch = open_model("boosted"), Batch([tree.words for tree in trees[::60]])
     assert answers(BoostedParser(model), batch, 5000) == answers(open_parser(model), batch, 5000)

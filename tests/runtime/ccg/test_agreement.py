@@ -9,7 +9,7 @@ from tests.conftest import REPOSITORY
 from treefold_reference.ccg.parser import Parser as Paper
 from treefold_reference.ccg.tuned.parser import TunedParser as Reference
 from treefold_runtime.ccg import chart, parser, viterbi
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
 from treefold_trees.settings.ccg import Options
@@ -27,7 +27,7 @@ def engines(preset, **settings):
 
 @cache
 def tagged_sentences():
-    trees = load_trees([REPOSITORY / "golden" / "treebank.mrg"])
+    trees = load_treebank([REPOSITORY / "golden" / "treebank.mrg"])[0]
     return [list(zip(tree.words, tree.tags, strict=True)) for tree in trees]
 
 

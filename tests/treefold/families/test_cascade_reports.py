@@ -7,14 +7,14 @@ from treefold._models.families import ReportJob
 from treefold_reference.cascade.bio import Bio
 from treefold_reference.levels import Chunk
 from treefold_trees.formats.penn import parse_tree
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.model.file import ModelFile
 
 
 @pytest.fixture(params=["paper", "tuned"])
 def job(request, golden):
     model = ModelFile.open(golden / "cascade" / f"{request.param}.treefold")
-    return ReportJob(model, load_trees([golden / "treebank.mrg"])[:3])
+    return ReportJob(model, load_treebank([golden / "treebank.mrg"])[0][:3])
 
 
 def rows(name, job):
@@ -32,7 +32,7 @@ def test_chunking_counts_every_phrase_and_is_good_on_training_sentences(job):
 
 def held_out(job, golden):
     """Sentences that the golden models never saw, on which the beams disagree."""
-    return ReportJob(job.model, load_trees([golden / "treebank.mrg"])[3::4])
+    return ReportJob(job.model, load_treebank([golden / "treebank.mrg"])[0][3::4])
 
 
 def measures(job, beam):

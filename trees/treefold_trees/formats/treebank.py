@@ -45,14 +45,3 @@ def load_treebank(
             audit.warn()
         rules = head_rules or HeadRules.for_treebank(trees)
         return (trees if rules is guess else [rules.mark(tree) for tree in trees]), rules
-
-
-def load_trees(
-    paths: Sources,
-    head_rules: HeadRules | None = None,
-    *,
-    encoding: str | None = None,
-    bad: list[InputError] | None = None,
-) -> list[Tree]:
-    """The trees of `load_treebank`."""
-    return load_treebank(paths, head_rules, encoding=encoding, bad=bad)[0]

@@ -14,7 +14,7 @@ from treefold_reference.levels import apply_chunks, tagged_sequence, tree_to_lev
 from treefold_reference.linear import chain_crf
 from treefold_reference.neural.quantiser import Quantiser
 from treefold_reference.tagging.tagger import Tagger
-from treefold_trees.formats.treebank import load_trees
+from treefold_trees.formats.treebank import load_treebank
 from treefold_trees.heads import HeadRules
 from treefold_trees.model.file import ModelFile
 from treefold_trees.model.progress import silent
@@ -27,7 +27,7 @@ DROPOUT = Dropout()
 
 @pytest.fixture(scope="module")
 def trees(golden):
-    return load_trees([golden / "treebank.mrg"])[:4]
+    return load_treebank([golden / "treebank.mrg"])[0][:4]
 
 
 def trained(trees, epochs, checkpoints=None, progress=silent):
