@@ -73,7 +73,11 @@ def in_blocks(bounds: Tensor, body: Callable[[Tensor, Tensor], Sequence[Tensor]]
 
 def block_bounds(offsets: Tensor, size: int) -> Tensor:
     """Where to cut some runs into blocks of about `size` items. There is at least one run."""
-    blocks = offsets[:-1] // size
+    return bounds_of(offsets[:-1] // size)
+
+
+def bounds_of(blocks: Tensor) -> Tensor:
+    """Where each block starts, and where the last ends. Each run's block number never falls."""
     return (blocks > blocks.previous(-1)).places().join(blocks.size().vector())
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from treefold_export.neural.convolutional import in_context, word_vectors
 from treefold_export.neural.transformer import TransformerGraph
-from treefold_export.ops.control import Step, always, block_bounds, in_blocks, loop
+from treefold_export.ops.control import Step, always, block_bounds, bounds_of, in_blocks, loop
 from treefold_export.ops.tensor import Tensor, owners, ranges
 from treefold_reference.neural.convolutional import ConvolutionalEncoder
 from treefold_trees.settings.encoders import ATTENTION_WINDOW, TransformerSettings
@@ -30,8 +30,7 @@ def encode_convolutional(encoder: ConvolutionalEncoder, forms: Tensor, offsets: 
     offsets = lengths.offsets()
     # No sentence is twice as long as another of its block. Both terms only ever rise.
     blocks = offsets[:-1] // _BLOCK + offsets.like(_BIT_LENGTHS)[lengths]
-    bounds = (blocks > blocks.previous(-1)).places().join(blocks.size().vector())
-    encoding = _in_blocks(encoder, forms.rows(tokens), offsets, bounds)
+    encoding = _in_blocks(encoder, forms.rows(tokens), offsets, bounds_of(blocks))
     return encoding.rows(tokens.with_values(tokens, tokens.size().range()))
 
 
