@@ -63,7 +63,7 @@ def main(
         raise click.ClickException(str(error)) from error
     first, *others = paths.values()
     models = [f"--model={first}", *(f"--other={path}" for path in others)]
-    for report in ("strategies", "curve"):
+    for report in ("strategies", "figures"):
         command = [sys.executable, "-m", "treefold", "report", report, str(short), *models]
         if status := subprocess.run(command).returncode:
             sys.exit(status)

@@ -5,7 +5,7 @@
 DATA is the folder that holds masc/. Each run writes NAME.txt in the output folder, and one whose
 file is there is not repeated. After an interruption the same command goes on: training resumes
 from its last stage, and a report starts again. The four boosted models take the longest, and the
-kitchen sink needs 6 GB of memory.
+kitchen sink needs 6.5 GB of memory.
 """
 
 import shlex
@@ -16,7 +16,6 @@ from pathlib import Path
 import click
 
 _TREEFOLD = "{python} -m treefold"
-_BOOSTED = "{python} {recipes}/boosted_tables.py {train} {dev} -o {output}"
 RUNS = {
     "cascade-beam": f"{_TREEFOLD} report beam {{dev}} -m cascade-paper",
     "cascade-chunking": f"{_TREEFOLD} report chunking {{dev}} -m cascade-paper",
@@ -24,8 +23,7 @@ RUNS = {
         f"window-{name}": f"{_TREEFOLD} report {name} {{dev}} -m window-paper"
         for name in ("modes", "departures", "threshold", "margin", "nodes")
     },
-    "boosted-features": f"{_BOOSTED} --only r2l --only kitchen-sink",
-    "boosted-strategies": f"{_BOOSTED} --only r2l --only l2r --only bottom-up",
+    "boosted-tables": "{python} {recipes}/boosted_tables.py {train} {dev} -o {output}",
     **{
         f"ccg-{name}": f"{_TREEFOLD} report {name} {{dev}} -m ccg-paper --skip-bad"
         for name in ("accuracy", "paper", "departures")

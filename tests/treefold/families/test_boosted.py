@@ -7,6 +7,7 @@ import pytest
 import treefold
 from tests.reference.boosted.support import GOLDEN, short_trees
 from tests.treefold.support import CASCADE, fail, succeed
+from treefold._families.boosted import reports
 from treefold_trees.errors import InputError
 from treefold_trees.model.file import ModelFile
 
@@ -114,6 +115,24 @@ def test_curve_report_rises_with_the_active_features(gold):
     _, _, active, f1 = zip(*table["rows"], strict=True)
     assert list(active) == sorted(set(active))
     assert f1[0] < f1[-1]
+
+
+def test_figures_report_searches_fully_and_compares_stages_of_one_penalty(gold):
+    models = "-m", PAPER, "--other", GOLDEN / "boosted" / "paper-l2r.treefold"
+    [figures] = tables("report", "figures", gold, *models)
+    [strategies] = tables("report", "strategies", gold, *models)
+    _, penalty, _, f1, change, _, _ = figures["rows"][-1]
+    assert f1 == strategies["rows"][-1][strategies["columns"].index("F1")]
+    [first_f1] = [row[3] for row in figures["rows"] if row[:2] == ["paper-r2l", penalty]]
+    assert change == pytest.approx(f1 - first_f1, abs=0.01)
+    assert change
+
+
+def test_figures_report_stops_where_the_papers_figure_ends(gold, monkeypatch):
+    [whole] = tables("report", "figures", gold, "-m", PAPER)
+    monkeypatch.setattr(reports, "_MOST_PLOTTED", whole["rows"][-2][2])
+    [cut] = tables("report", "figures", gold, "-m", PAPER)
+    assert cut["rows"] == whole["rows"][:-1]
 
 
 def test_search_report_proves_more_with_a_larger_budget(gold):

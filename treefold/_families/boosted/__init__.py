@@ -40,7 +40,7 @@ FAMILY = Family(
     ),
     reports={
         name: deferred(f"{__name__}.reports:{name}")
-        for name in ("strategies", "curve", "search", "widths")
+        for name in ("strategies", "figures", "curve", "search", "widths")
     },
     describe=deferred(f"{__name__}.description:describe"),
     verified_options=({"budget": 0}, {}),

@@ -1,7 +1,7 @@
 """The tables and figures of the paper's section 4. All parse from tokens, with the runtime."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from time import process_time
 
@@ -17,13 +17,15 @@ from treefold_runtime.boosted.parser import BoostedParser
 from treefold_trees.errors import InputError
 from treefold_trees.model.engine import Batch
 from treefold_trees.model.file import ModelFile
-from treefold_trees.scoring.brackets import score
+from treefold_trees.scoring.brackets import Counts, Score, score
 from treefold_trees.settings.boosted import Conventions, Options
 from treefold_trees.tree import Tree
 from treefold_trees.words.spelling import spelling_of
 
 _SHORT = 15  # tokens, as in the paper
 _WIDEST = 5  # children, as in the paper
+_MOST_PLOTTED = 30_000  # active features, where Figure 2 ends
+_STAGE_COLUMNS = ("model", "penalty", "active features", "F1")
 
 
 def strategies(job: ReportJob) -> Sequence[Table]:
@@ -53,21 +55,31 @@ def strategies(job: ReportJob) -> Sequence[Table]:
     return [Table(f"Strategies, on {_described(gold)}", (*row, *CHANGE_COLUMNS), rows)]
 
 
-def curve(job: ReportJob) -> Sequence[Table]:
-    """Figures 1 and 2: each model as it was at the end of each stage of its training."""
+def figures(job: ReportJob) -> Sequence[Table]:
+    """Figures 1 and 2. Each stage is compared with the first model that has its penalty."""
     gold, rows = _short(job.gold), []
+    first: dict[float, Sequence[Counts]] = {}
     for model in (job.model, *job.others):
-        trained, boosting = read_model(model), model.settings(Boosting, "boosting")
-        sentences = _untagged(model, gold).tokens
-        batch = Batch(sentences, tagger_tags(model, sentences))
-        for number, stage in enumerate(boosting.stages[: boosting.stage + 1]):
-            if stage.penalty <= FIRST_CHECKED or number == boosting.stage:
-                job.progress("parsing", number, boosting.stage + 1, model.source)
-                earlier = trained.until(number)
-                f1 = score(gold, parse_trees(BoostedParser(exported(earlier)), batch, 0)[0]).f1
-                rows.append((_name(model), f"{stage.penalty:.3g}", earlier.active_features, f1))
-    columns = ("model", "penalty", "active features", "F1")
-    return [Table(f"Greedy F1 against active features, on {_described(gold)}", columns, rows)]
+        budget = model.settings(Options, "defaults").budget
+        for penalty, active, scores in _stages(job, model, budget):
+            change = f1_change(first.setdefault(penalty, scores.sentences), scores.sentences)
+            rows.append((_name(model), f"{penalty:.3g}", active, scores.f1, *change))
+            if active >= _MOST_PLOTTED:
+                break
+    columns = (*_STAGE_COLUMNS, *CHANGE_COLUMNS)
+    return [Table(f"F1 against active features, on {_described(gold)}", columns, rows)]
+
+
+def curve(job: ReportJob) -> Sequence[Table]:
+    """The greedy F1 of every stage, which is quick, and by which training finds its plateau."""
+    gold = _short(job.gold)
+    rows = [
+        (_name(model), f"{penalty:.3g}", active, scores.f1)
+        for model in (job.model, *job.others)
+        for penalty, active, scores in _stages(job, model, budget=0)
+    ]
+    title = f"Greedy F1 against active features, on {_described(gold)}"
+    return [Table(title, _STAGE_COLUMNS, rows)]
 
 
 def search(job: ReportJob) -> Sequence[Table]:
@@ -101,6 +113,20 @@ def widths(job: ReportJob) -> Sequence[Table]:
                 )
     columns = ("trees", "tokens", "phrases", "wide", "% wide")
     return [Table(f"Phrases of more than {_WIDEST} children", columns, rows)]
+
+
+def _stages(job: ReportJob, model: ModelFile, budget: int) -> Iterator[tuple[float, int, Score]]:
+    """The penalty, active features and scores of the model at the end of each stage of training."""
+    trained, boosting = read_model(model), model.settings(Boosting, "boosting")
+    gold = _short(job.gold)
+    sentences = _untagged(model, gold).tokens
+    batch = Batch(sentences, tagger_tags(model, sentences))
+    for number, stage in enumerate(boosting.stages[: boosting.stage + 1]):
+        if stage.penalty <= FIRST_CHECKED or number == boosting.stage:
+            job.progress("parsing", number, boosting.stage + 1, model.source)
+            earlier = trained.until(number)
+            trees, _ = parse_trees(BoostedParser(exported(earlier)), batch, budget)
+            yield stage.penalty, earlier.active_features, score(gold, trees)
 
 
 def _short(gold: Sequence[Tree]) -> list[Tree]:
