@@ -33,7 +33,9 @@ def train(job: TrainingJob, model: ModelFile) -> None:
     if job.preset != "tuned":
         raise InputError(f"the span parser has no {job.preset} preset: it follows no single paper")
     if job.encoder and job.options.keys() & {"size", "width", "layers"}:
-        raise InputError("a pretrained encoder has its own size, so it takes no width or layers")
+        raise InputError(
+            "a pretrained encoder has its own shape, so it takes no size, width or layers"
+        )
     changes = {name: job.options[name] for name in job.options.keys() & {"width", "layers"}}
     size = replace(presets.SIZES[job.options.get("size", "small")], **changes)
     gold = [example_of(tree) for tree in job.train]

@@ -154,7 +154,7 @@ def test_kept_labels_serve_later_runs_of_the_same_teacher_alone(
 
 def test_a_pretrained_encoder_cannot_be_resized(treebank, tmp_path):
     encoder = save_encoder(tmp_path / "tiny")
-    with pytest.raises(treefold.InputError, match="takes no width or layers"):
+    with pytest.raises(treefold.InputError, match="takes no size, width or layers"):
         treefold.train("span", treebank, tmp_path / "m.treefold", encoder=encoder, layers=1)
 
 
